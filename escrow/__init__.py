@@ -1,0 +1,1 @@
+"""The escrow: holds deposits, checks orders and keeps the log."""

@@ -1,0 +1,1 @@
+"""The marker: registers documents and issues marked copies."""

@@ -1,0 +1,1 @@
+"""The layers. Each folder provides what `marker.layers.base` describes."""

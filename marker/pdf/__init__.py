@@ -1,0 +1,1 @@
+"""The text model of a PDF, and the template that rewrites one."""

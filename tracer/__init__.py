@@ -1,0 +1,1 @@
+"""The tracer: turns a leak into evidence that holds no name."""

@@ -1,0 +1,1 @@
+"""What the roles share: formats, keys, tickets, errors and the root command."""

@@ -1,0 +1,3 @@
+from underseal.cli import main
+
+main()

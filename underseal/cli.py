@@ -1,0 +1,57 @@
+"""The root command. It finds each role's commands by entry point, and loads only the one used."""
+
+import logging
+import os
+import sys
+from importlib.metadata import entry_points
+
+import click
+
+from underseal.errors import UndersealError
+
+# Kept here so that `--help` imports no role.
+SUMMARIES = {
+    "demo": "Play the whole story, from a marked copy to a name.",
+    "init": "Make a trial installation with all four roles in one folder.",
+    "marker": "Register documents and issue marked copies.",
+    "tracer": "Turn a leak into evidence that holds no name.",
+    "court": "Read and sign orders.",
+    "escrow": "Record orders, open evidence and keep the log.",
+    "audit": "Check an escrow's log, with no secret.",
+    "doctor": "Check an installation.",
+}
+
+
+class RootGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(SUMMARIES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        found = entry_points(group="underseal.commands", name=cmd_name)
+        return next((entry.load() for entry in found), None)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(SUMMARIES.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except UndersealError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_code)
+
+
+@click.group(cls=RootGroup)
+@click.version_option(package_name="underseal")
+def root() -> None:
+    """Trace leaked PDFs. Only an outside trustee, on a court order, learns the name."""
+
+
+def main() -> None:
+    # The arrays here are small: a pool of BLAS threads costs more to start than it saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Libraries remark on the oddities of real fonts and PDFs, which users cannot act on.
+    for library in ("fontTools", "pdfminer", "pikepdf"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+    root(sys.argv[1:], prog_name="underseal")
