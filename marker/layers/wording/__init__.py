@@ -1,0 +1,1 @@
+"""The wording layer: a word or its synonym."""

@@ -1,0 +1,35 @@
+"""What staff can choose about the wording layer, and what they decided in review."""
+
+from dataclasses import dataclass
+
+SIMILARITIES = ("lin", "jcn")
+
+
+@dataclass(frozen=True)
+class SenseTag:
+    """The author's word on what a word means, at one place or wherever it stands."""
+
+    target: str  # a place such as "3:41" (page:word), or a word
+    sense: str  # a WordNet synset, such as "result.n.03"
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """What staff decided in review."""
+
+    vetoes: tuple[str, ...] = ()  # places, or words that are then left alone everywhere
+    senses: tuple[SenseTag, ...] = ()
+    passages: tuple[str, ...] = ()  # quoted text in which nothing may change
+
+
+@dataclass(frozen=True)
+class WordingOptions:
+    """Lists are held by value, so that a review can plan again without the files they came from."""
+
+    similarity: str = "lin"  # one of SIMILARITIES
+    nltk_data: str | None = None  # a folder with WordNet 3.0; None for the packaged one
+    context_model: str | None = None  # a masked language model's name or folder; None for none
+    synonyms: tuple[tuple[str, ...], ...] = ()  # the organisation's own sets of equal words
+    never_touch: tuple[str, ...] = ()  # words and phrases that are neither removed nor brought in
+    decisions: Decisions = Decisions()
+    envelope: bool = False  # carry the envelope too, if it fits; the policy decides
