@@ -1,0 +1,93 @@
+"""Turns a PDF into a dossier: reads its text, lets each layer plan, and freezes the template."""
+
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from marker.layers import NAMES, layer
+from marker.layers.base import LayerPlan
+from marker.layers.dossier import Dossier
+from marker.layers.options import Options
+from marker.layers.plan import Plan
+from marker.pdf.cleaning import clean
+from marker.pdf.cutting import save
+from marker.pdf.document import Document, read_document
+from marker.pdf.editor import Editor
+from marker.pdf.model import Flag, FontInfo
+from marker.pdf.objects import entry
+from marker.pdf.opening import open_pdf, require_whole
+from underseal.arrays import pack
+from underseal.errors import BadInput
+from underseal.tickets import KEY_BYTES
+
+DOCUMENT_ID_BYTES = 8
+FEW_GLYPHS = 100  # a pictured page with fewer visible glyphs is a scan, perhaps with a stamp
+
+
+@dataclass(frozen=True)
+class Prepared:
+    dossier: Dossier
+    layers: dict[str, LayerPlan]  # every layer asked for, also those that found no carrier
+    notes: tuple[str, ...]
+
+
+def prepare(
+    data: bytes,
+    options: Options,
+    password: str = "",
+    document_id: str = "",
+    progress: Callable[[str], None] = lambda step: None,
+) -> Prepared:
+    require_whole(data)
+    with open_pdf(data, password) as pdf:
+        notes = clean(pdf, options.remove_signature)
+        document = read_document(pdf, progress)
+        notes += _text_notes(document)
+        original = save(pdf, keep_encryption=False) if pdf.is_encrypted else data
+        title = str(entry(pdf.trailer, "/Info", "/Title") or "")
+        editor = Editor(document)
+        plans: dict[str, LayerPlan] = {}
+        for name in NAMES:
+            if options.layers is None or name in options.layers:
+                progress(f"Planning the {name} layer")
+                plans[name] = layer(name).plan(editor, options)
+        progress("Making the template")
+        fonts = tuple(FontInfo(font.name, font.embedded) for font in document.fonts)
+        plan = Plan(
+            document=document_id or secrets.token_hex(DOCUMENT_ID_BYTES),
+            key=secrets.token_bytes(KEY_BYTES),
+            tickets=options.tickets,
+            template=editor.finish(password),
+            packed_layers={name: pack(p) for name, p in plans.items() if p.carriers or p.symbols},
+        )
+    dossier = Dossier(plan, title, time.time(), original, document.pages, fonts)
+    return Prepared(dossier, plans, tuple(notes))
+
+
+def _text_notes(document: Document) -> list[str]:
+    """Refuse a document with no text to mark, and name the pages of one that has little."""
+    scans = [
+        page
+        for page in document.pages
+        if page.number in document.pictured
+        and sum(len(word.glyphs) for word in page.words) < FEW_GLYPHS
+    ]
+    if len(scans) == len(document.pages) or not document.word_count:
+        if any((page.glyphs.flags & Flag.HIDDEN).any() for page in document.pages):
+            cause = "This is a scan with invisible OCR text: nothing visible would carry a mark."
+        else:
+            cause = "The PDF has no text to mark: it is a scan, or its letters are drawings."
+        raise BadInput(cause, "Export a PDF from the program that the document was written in.")
+    notes = []
+    if scans:
+        listed = ", ".join(str(page.number + 1) for page in scans[:12])
+        notes.append(
+            f"Pages that are mostly pictures carry little or no mark: {listed}"
+            + (f" and {len(scans) - 12} more." if len(scans) > 12 else ".")
+        )
+    if not all(source.understood for source in document.sources):
+        notes.append(
+            "Some page content is malformed. It stays as it was, and its words do not move."
+        )
+    return notes

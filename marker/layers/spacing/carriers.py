@@ -1,0 +1,65 @@
+"""Chooses the words that may move."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from marker.layers.spacing.marking import Plan
+from marker.layers.spacing.segments import find_segments
+from marker.pdf.model import Page
+
+if TYPE_CHECKING:
+    from marker.layers.options import Options
+    from marker.pdf.editor import Editor
+
+MOVE = 0.02  # em
+NARROWEST_GAP = 0.165  # em; two words closing in on such a gap still copy out as two
+SAME_PLACE = 0.3  # em
+NO_CARRIERS = "No line has three or more words with gaps between them."
+
+
+def plan(editor: Editor, options: Options) -> Plan:
+    pages = editor.document.pages
+    found = [carrier for page in pages for carrier in _carriers(page)]
+    words = np.array([number for number, _ in found], np.int32)
+    editor.move(words)
+    segments = find_segments(pages)
+    return Plan(
+        words=words,
+        amounts=MOVE * np.array([size for _, size in found]),
+        segments=segments.only(np.isin(segments.words[:, 1:3], words).all(axis=1)),
+        notes=() if found else (NO_CARRIERS,),
+    )
+
+
+def _carriers(page: Page) -> Iterator[tuple[int, float]]:
+    """The number and size of each inner word that has room on both sides."""
+    overprinted = _overprinted(page)
+    for line in page.lines:
+        words = page.words_of(line)
+        letter_spaced = sum(len(word.glyphs) == 1 for word in words) > 0.7 * len(words)
+        if line.angle % 90 or letter_spaced:
+            continue
+        roomy = [b.start - a.end >= NARROWEST_GAP * max(a.size, b.size) for a, b in pairwise(words)]
+        for at in range(1, len(words) - 1):
+            word, index = words[at], line.first + at
+            if roomy[at - 1] and roomy[at] and not word.pinned and index not in overprinted:
+                size = min(word.size, words[at - 1].size, words[at + 1].size)
+                yield page.first_word + index, size
+
+
+def _overprinted(page: Page) -> set[int]:
+    """Words drawn twice in one place, for a shadow or a false bold. They must not drift apart."""
+    found: set[int] = set()
+    cells: dict[tuple[str, int, int], int] = {}
+    for index, word in enumerate(page.words):
+        reach = SAME_PLACE * word.size
+        x, y = word.box[0] / reach, word.box[1] / reach
+        for cell in {(word.text, int(x + i), int(y + j)) for i in (0, 0.5) for j in (0, 0.5)}:
+            if cells.setdefault(cell, index) != index:
+                found |= {index, cells[cell]}
+    return found

@@ -1,0 +1,31 @@
+"""The spacing layer's plan, and how it marks a copy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from marker.layers.base import Mark
+from marker.layers.spacing.segments import Segments, write_symbols
+from marker.pdf.template import Draft
+from underseal.arrays import Array
+
+
+@dataclass(frozen=True)
+class Plan:
+    words: Array  # the word number of each carrier, in order
+    amounts: Array  # points; form +1 moves the word forward by this much, form -1 back
+    segments: Segments
+    notes: tuple[str, ...] = ()
+
+    @property
+    def carriers(self) -> int:
+        return len(self.words)
+
+    @property
+    def symbols(self) -> int:
+        return len(np.unique(self.segments.numbers))
+
+    def apply(self, draft: Draft, mark: Mark) -> None:
+        draft.shifts[self.words] += mark.signs * self.amounts
+        if mark.symbols is not None:
+            write_symbols(self.segments, mark.symbols, draft.shifts)

@@ -1,0 +1,43 @@
+"""Tolerant access to PDF objects: real files put anything anywhere."""
+
+from decimal import Decimal
+from typing import Any
+
+import pikepdf
+
+
+def entry(holder: object, *keys: str) -> Any:
+    """Follow dictionary keys; None as soon as one is missing or its holder is no dictionary."""
+    for key in keys:
+        if not isinstance(holder, pikepdf.Dictionary | pikepdf.Stream):
+            return None
+        holder = holder.get(key)
+    return holder
+
+
+def items(array: object) -> list[Any]:
+    return list(array.as_list()) if isinstance(array, pikepdf.Array) else []
+
+
+def number(value: object, default: float = 0.0) -> float:
+    return float(value) if isinstance(value, int | float | Decimal) else default
+
+
+def numbers(array: object, count: int) -> list[float] | None:
+    """An array of exactly `count` numbers."""
+    found = items(array)
+    return [number(value) for value in found] if len(found) == count else None
+
+
+def name(value: object) -> str:
+    """A name without its slash; empty for anything else."""
+    if not isinstance(value, pikepdf.Name):
+        return ""
+    return bytes(value)[1:].decode("utf-8", "replace")
+
+
+def by_raw_name(holder: object) -> dict[bytes, Any]:
+    """A resource dictionary, keyed by the bytes of its names as content streams spell them."""
+    if not isinstance(holder, pikepdf.Dictionary):
+        return {}
+    return {key.encode("utf-8", "surrogateescape"): value for key, value in holder.items()}

@@ -1,0 +1,92 @@
+"""Content-stream syntax, with byte offsets, so that a rewrite can leave the rest untouched."""
+
+import re
+from collections.abc import Iterator
+
+STRING_NESTING = 12
+_REGULAR = rb"[^\s\0()<>\[\]{}/%]"
+_HEX = rb"<[0-9A-Fa-f\s\0]*+>"
+_COMMENT = rb"%[^\r\n]*+"
+
+
+def _literal(depth: int) -> bytes:
+    inner = b"|" + _literal(depth - 1) if depth else b""
+    return rb"\((?:[^()\\]++|\\." + inner + rb")*+\)"
+
+
+_LITERAL = _literal(STRING_NESTING)
+_OPERATION = re.compile(
+    rb"((?:[-+.\d\s\0\[\]]++|%s|<<|>>|%s|/%s*+|%s|(?:true|false|null)\b)*+)(%s++)"
+    % (_LITERAL, _HEX, _REGULAR, _COMMENT, _REGULAR),
+    re.S,
+)
+_ELEMENT = re.compile(rb"(%s)|(%s)|([-+.\d]++)|%s" % (_LITERAL, _HEX, _COMMENT), re.S)
+_NAME = re.compile(rb"/%s*+" % _REGULAR)
+_BLANK = re.compile(rb"(?:[\s\0]++|%s)*+" % _COMMENT)
+_ESCAPE = re.compile(rb"\\([0-7]{1,3}|\r\n|.)|\r\n?", re.S)
+_ESCAPED = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"b": b"\b", b"f": b"\f"}
+# An inline image has no length: it ends at an EI after which the bytes look like operators again.
+_IMAGE_END = re.compile(rb"[\s\0>]EI(?=\s*\Z|\s[\s -~]{12}|\s[\s -~]*\Z)")
+
+Operation = tuple[bytes, bytes, int, int]  # operator, operands, start, end
+UNREADABLE = b"?"
+
+
+def operations(data: bytes) -> Iterator[Operation]:
+    """Each operation in order. If the syntax breaks, the last one has the operator `UNREADABLE`."""
+    at, match = 0, _OPERATION.match
+    while found := match(data, at):
+        operands, operator = found.groups()
+        end = found.end()
+        if operator == b"ID":
+            image = _IMAGE_END.search(data, end)
+            if not image:
+                break
+            end = image.end()
+        yield operator, operands, at, end
+        at = end
+    if not _BLANK.fullmatch(data, at):
+        yield UNREADABLE, b"", at, len(data)
+
+
+def elements(operands: bytes) -> list[bytes | float]:
+    """The strings and numbers among some operands. Raises ValueError for a malformed number."""
+    found: list[bytes | float] = []
+    for literal, hexadecimal, figure in _ELEMENT.findall(operands):
+        if figure:
+            found.append(float(figure))
+        elif literal:
+            body = literal[1:-1]
+            found.append(_ESCAPE.sub(_unescape, body) if b"\\" in body or b"\r" in body else body)
+        elif hexadecimal:
+            found.append(from_hex(hexadecimal[1:-1]))
+    return found
+
+
+def figures(operands: bytes) -> list[float]:
+    try:
+        return list(map(float, operands.split()))
+    except ValueError:
+        return [value for value in elements(_NAME.sub(b" ", operands)) if isinstance(value, float)]
+
+
+def names(operands: bytes) -> list[bytes]:
+    """The names among some operands, with their slash, and with #xx escapes undone."""
+    return [
+        re.sub(rb"#([0-9A-Fa-f]{2})", lambda m: bytes([int(m[1], 16)]), raw) if b"#" in raw else raw
+        for raw in _NAME.findall(operands)
+    ]
+
+
+def from_hex(digits: bytes) -> bytes:
+    digits = digits.translate(None, b" \t\r\n\f\v\0")
+    return bytes.fromhex((digits + b"0" * (len(digits) % 2)).decode("ascii"))
+
+
+def _unescape(found: re.Match[bytes]) -> bytes:
+    escaped = found[1]
+    if escaped is None:
+        return b"\n"
+    if escaped[0] in b"01234567":
+        return bytes([int(escaped, 8) & 0xFF])
+    return b"" if escaped[0] in b"\r\n" else _ESCAPED.get(escaped, escaped)

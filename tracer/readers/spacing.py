@@ -1,0 +1,121 @@
+"""Reads the spacing layer from a PDF's own numbers."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from marker.layers.dossier import Dossier
+from marker.layers.spacing import Plan
+from marker.layers.spacing.segments import find_segments, read_symbols
+from marker.pdf.document import Document
+from marker.pdf.model import Page
+from tracer.reading import Exhibit, Findings, Reading, Symbols
+from underseal.arrays import Array
+
+CERTAIN = 3.0
+FEWEST_VOTES = 2
+COMMON = 50  # three words that stand on more pages than this, as a running head does, place none
+MARKED_SHARE = 0.1  # by chance, one segment in forty sits on the envelope's levels
+
+
+def read_envelope(leak: Document) -> list[Symbols]:
+    segments = find_segments(leak.pages)
+    numbers, values = read_symbols(segments)
+    marked = len(numbers) > MARKED_SHARE * len(segments.numbers)
+    return [Symbols("spacing", numbers, values)] if marked else []
+
+
+def read_ticket(leak: Document, dossier: Dossier) -> Findings:
+    plan: Plan = dossier.layers["spacing"]
+    carrier_of = np.full(dossier.plan.template.words, -1)
+    carrier_of[plan.words] = np.arange(plan.carriers)
+    readings, exhibits = [], []
+    for leaked, page, pairs in _aligned_pages(leak.pages, dossier.pages):
+        carriers = carrier_of[page.first_word + pairs[:, 1]]
+        shifts, runs = _shifts(leaked, page, pairs, carriers < 0)
+        read = carriers >= 0
+        values = _values(shifts[read] / plan.amounts[carriers[read]], runs[read])
+        readings.append(Reading("spacing", carriers[read], values))
+        boxes = np.array([page.words[word].box for word in pairs[read, 1].tolist()])
+        exhibits.append(Exhibit(page.number, {"spacing": boxes.reshape(-1, 4)}))
+    return Findings(tuple(readings), tuple(exhibits))
+
+
+def _aligned_pages(
+    leaked_pages: Sequence[Page], pages: Sequence[Page]
+) -> Iterator[tuple[Page, Page, Array]]:
+    """Each leaked page with each original page that it shows, and pairs of their word indices."""
+    texts = [[word.text for word in page.words] for page in pages]
+    index: dict[tuple[str, ...], list[int]] = {}
+    for number, words in enumerate(texts):
+        for triple in _triples(words):
+            index.setdefault(triple, []).append(number)
+    for leaked in leaked_pages:
+        left = list(range(len(leaked.words)))
+        tried: set[int] = set()
+        while True:  # a sheet may hold several pages
+            words = [leaked.words[at].text for at in left]
+            places = (index.get(triple, ()) for triple in _triples(words))
+            votes = Counter(n for on in places if len(on) <= COMMON for n in on if n not in tried)
+            best = max(votes, key=lambda n: (votes[n], -abs(n - leaked.number)), default=-1)
+            if votes[best] < max(FEWEST_VOTES, len(words) / 20):
+                break
+            tried.add(best)
+            pairs = [
+                (left[block.src_start + step], block.dest_start + step)
+                for block in Levenshtein.opcodes(words, texts[best])
+                if block.tag == "equal" or (block.tag == "replace" and _is_short(block))
+                for step in range(block.src_end - block.src_start)
+            ]
+            if pairs:
+                yield leaked, pages[best], np.array(pairs)
+            left = sorted(set(left) - {at for at, _ in pairs})
+
+
+def _is_short(block: "Levenshtein.Opcode") -> bool:
+    """A swapped or differently encoded word still has its gaps; a long stretch is other text."""
+    return bool(block.src_end - block.src_start == block.dest_end - block.dest_start <= 3)
+
+
+def _triples(words: list[str]) -> set[tuple[str, ...]]:
+    return set(zip(words, words[1:], words[2:], strict=False))
+
+
+def _shifts(leaked: Page, page: Page, pairs: Array, still: Array) -> tuple[Array, Array]:
+    """How far each paired word has moved, in points, and the unbroken run that it is part of.
+
+    Only gaps are compared, so a changed scale, margin or word does not matter. Each run then loses
+    the straight line through its still words, which takes out any equal change to all its gaps.
+    """
+    start, end, line = _measures(leaked)[pairs[:, 0]].T
+    old_start, old_end, old_line = _measures(page)[pairs[:, 1]].T
+    scale = np.median((end - start + 1e-6) / (old_end - old_start + 1e-6))
+    joined = (np.diff(pairs, axis=0) == 1).all(axis=1) & (np.diff(line) + np.diff(old_line) == 0)
+    change = (start[1:] - end[:-1]) / scale - (old_start[1:] - old_end[:-1])
+    runs = np.r_[0, np.cumsum(~joined)]
+    moved = np.r_[0, np.cumsum(change * joined)]
+    weights = np.where(still, 1000.0, 1.0)
+
+    def mean(values: Array) -> Array:
+        return (np.bincount(runs, values * weights) / np.bincount(runs, weights))[runs]
+
+    place = np.arange(len(runs)) - mean(np.arange(len(runs)))
+    moved -= mean(moved)
+    return moved - place * mean(place * moved) / (mean(place * place) + 1e-9), runs
+
+
+def _measures(page: Page) -> Array:
+    return np.array([
+        (word.start, word.end, number)
+        for number, line in enumerate(page.lines)
+        for word in page.words_of(line)
+    ])  # fmt: skip
+
+
+def _values(moves: Array, runs: Array) -> Array:
+    """A clean move is ±1. A run with larger ones was set anew, and counts for little."""
+    excess = np.maximum(np.abs(moves) - 1.2, 0)
+    disorder = np.bincount(runs, excess**2)[runs] / np.bincount(runs)[runs]
+    return CERTAIN * moves.clip(-1, 1) / (1 + 8 * disorder)
