@@ -49,7 +49,7 @@ def _products(length: int) -> Array:
     The code is linear, so this table does in microseconds what reedsolo does in milliseconds.
     """
     codec = _codec(length)
-    power, log = np.array(codec.gf_exp, np.uint8), np.array(codec.gf_log)
+    power, log = np.array(codec.gf_exp, np.uint8), np.array(codec.gf_log, int)
     times = power[log[:, None] + log[None, :]]
     times[0, :] = times[:, 0] = 0
     # A byte one place earlier has the same parity, pushed once more through the encoder.
