@@ -60,7 +60,7 @@ def cut(pdf: pikepdf.Pdf, holes: list[Hole], password: str) -> Skeleton:
             xref=rows.tobytes() if xref_number else b"".join(classic),
             xref_number=xref_number,
             trailer=b"/Size %d" % len(rows) + _trailer(saved),
-            cipher=_CIPHERS[saved.encryption.stream_method.name] if saved.is_encrypted else "",
+            cipher=_CIPHERS[_method(saved)],
             file_key=saved.encryption.encryption_key if saved.is_encrypted else b"",
         )
 
@@ -89,11 +89,18 @@ def _trailer(saved: pikepdf.Pdf) -> bytes:
     return b"".join(b"%s %s" % (key.encode(), saved.trailer[key].unparse()) for key in keys)
 
 
+def _method(saved: pikepdf.Pdf) -> str:
+    if not saved.is_encrypted:
+        return "none"
+    # Crypt filters came with version 4. Before them there was only RC4.
+    return saved.encryption.stream_method.name if saved.encryption.V >= 4 else "rc4"
+
+
 def _object_key(saved: pikepdf.Pdf, number: int) -> bytes:
     """The key of one object, by algorithm 1 of ISO 32000, 7.6.2."""
     if not saved.is_encrypted:
         return b""
-    key, method = saved.encryption.encryption_key, saved.encryption.stream_method.name
+    key, method = saved.encryption.encryption_key, _method(saved)
     if method == "aesv3":
         return key
     seed = key + number.to_bytes(3, "little") + b"\0\0" + (b"sAlT" if method == "aes" else b"")

@@ -10,7 +10,7 @@ from zlib_ng import zlib_ng
 from underseal.arrays import Array
 
 PAD = 0xFE  # fills unused room in rewritten content, and is dropped from the copy
-LEVEL = 3
+LEVEL = 4
 _PADDING = bytes([PAD])
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x9c", b"\x03\x00"
 XREF_ROW = np.dtype([("kind", "u1"), ("place", ">u4"), ("index", ">u2")])

@@ -10,14 +10,17 @@ import numpy as np
 
 from marker.layers.spacing.marking import Plan
 from marker.layers.spacing.segments import find_segments
-from marker.pdf.model import Page
+from marker.pdf.model import Page, Word
 
 if TYPE_CHECKING:
     from marker.layers.options import Options
     from marker.pdf.editor import Editor
 
 MOVE = 0.02  # em
-NARROWEST_GAP = 0.165  # em; two words closing in on such a gap still copy out as two
+# Two words that close in on such a gap, in ems, still copy out as two.
+NARROWEST_GAP = 0.165
+NARROWEST_SPACE = 0.125  # where a space character parts them
+TRACKING = 0.06  # em between letters
 SAME_PLACE = 0.3  # em
 NO_CARRIERS = "No line has three or more words with gaps between them."
 
@@ -41,15 +44,28 @@ def _carriers(page: Page) -> Iterator[tuple[int, float]]:
     overprinted = _overprinted(page)
     for line in page.lines:
         words = page.words_of(line)
-        letter_spaced = sum(len(word.glyphs) == 1 for word in words) > 0.7 * len(words)
-        if line.angle % 90 or letter_spaced:
+        if len(words) < 3 or line.angle % 90 or _is_letter_spaced(page, words):
             continue
-        roomy = [b.start - a.end >= NARROWEST_GAP * max(a.size, b.size) for a, b in pairwise(words)]
+        roomy = [_has_room(page, one, other) for one, other in pairwise(words)]
         for at in range(1, len(words) - 1):
             word, index = words[at], line.first + at
             if roomy[at - 1] and roomy[at] and not word.pinned and index not in overprinted:
                 size = min(word.size, words[at - 1].size, words[at + 1].size)
                 yield page.first_word + index, size
+
+
+def _is_letter_spaced(page: Page, words: tuple[Word, ...]) -> bool:
+    """Viewers can only guess where such a line's words end, and any move may change the guess."""
+    glyphs = page.glyphs
+    order = np.array([glyph for word in words for glyph in word.glyphs])
+    steps = np.hypot(np.diff(glyphs.x[order]), np.diff(glyphs.y[order]))
+    return bool(np.median((steps - glyphs.width[order[:-1]]) / glyphs.em[order[:-1]]) > TRACKING)
+
+
+def _has_room(page: Page, one: Word, other: Word) -> bool:
+    between = page.glyphs.text[one.glyphs[-1] + 1 : other.glyphs[0]]
+    narrowest = NARROWEST_SPACE if between == (" ",) else NARROWEST_GAP
+    return other.start - one.end >= narrowest * max(one.size, other.size)
 
 
 def _overprinted(page: Page) -> set[int]:
