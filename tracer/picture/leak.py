@@ -1,0 +1,81 @@
+"""A picture as a kind of leak."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from marker.layers.dossier import Dossier
+    from tracer.reading import Findings
+    from underseal.arrays import Array
+
+Progress = Callable[[str], None]
+
+_SIGNATURE = re.compile(
+    rb"\x89PNG\r\n\x1a\n | \xff\xd8\xff | RIFF.{4}WEBP | II[*+]\0 | MM\0[*+] | GIF8[79]a"
+    rb"| BM.{4}\0{4}.{4}[\x0c\x28\x34\x38\x40\x6c\x7c]\0{3}"
+    rb"| \0.{3}ftyp(?:hei[cxms]|hev[cxms]|m[is]f1|avi[fs])",
+    re.DOTALL | re.VERBOSE,
+)
+
+
+def _quiet(_message: str) -> None:
+    pass
+
+
+class PictureLeak:
+    """One frame. It keeps its recognised lines but not its pixels, as a scan may have hundreds."""
+
+    def __init__(self, name: str, load: Callable[[], Array]) -> None:
+        from tracer.picture.survey import survey
+
+        self.name = name
+        self._load = load
+        self._survey = survey(load())
+
+    @property
+    def text(self) -> str:
+        """A few of its lines: enough to find the document and the page."""
+        return self._survey.text
+
+    def read(self, dossier: Dossier, pages: Sequence[int], progress: Progress = _quiet) -> Findings:
+        """`pages` are the original's page numbers from 0, likeliest first."""
+        from tracer.picture.pages import read_frame
+
+        picture = self._survey.upright(self._load())
+        return read_frame(picture, self._survey, self.name, dossier, pages, progress)
+
+
+def is_picture(data: bytes) -> bool:
+    """Whether a file begins like PNG, JPEG, WebP, TIFF, HEIC, AVIF, GIF or BMP."""
+    return _SIGNATURE.match(data) is not None
+
+
+def open_pictures(data: bytes, name: str, progress: Progress = _quiet) -> list[PictureLeak]:
+    """One leak for each page of a picture file."""
+    from tracer.picture.frames import count_frames, decode_frame
+
+    count = count_frames(data, name)
+    leaks = []
+    for number in range(count):
+        title = f"{name}, page {number + 1}" if count > 1 else name
+        progress(f"Finding the text in {title}")
+        leaks.append(PictureLeak(title, partial(decode_frame, data, name, number)))
+    return leaks
+
+
+def pictures_of_pdf(
+    data: bytes, page_numbers: Sequence[int], password: str = "", progress: Progress = _quiet
+) -> list[PictureLeak]:
+    """One leak for each of these pages of a PDF, numbered from 0, as it looks."""
+    from tracer.picture.frames import draw_frame
+
+    leaks = []
+    for number in page_numbers:
+        title = f"PDF page {number + 1}"
+        progress(f"Finding the text in {title}")
+        leaks.append(PictureLeak(title, partial(draw_frame, data, password, title, number)))
+    return leaks

@@ -1,0 +1,76 @@
+"""The part of a page that a picture shows, as pixels."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from tracer.picture.layout import rotation
+from tracer.picture.rendering import draw, opened
+from tracer.picture.warp import Warp, dense
+from underseal.arrays import Array
+
+EM_PIXELS = 40
+MOST_PIXELS = 16_000_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A grid of pixels on a page, in the axes of a layout."""
+
+    page: int
+    angle: int
+    corner: Array  # points
+    scale: float  # pixels a point
+    width: int
+    height: int
+
+    @classmethod
+    def over(cls, page: int, angle: int, box: Array, em: float) -> "Sheet":
+        sides = box[2:] - box[:2]
+        scale = min(EM_PIXELS / em, math.sqrt(MOST_PIXELS / sides.prod()), 15_000 / sides.max())
+        width, height = (2 * math.ceil(side * scale / 2) for side in sides)
+        return cls(page, angle, box[:2], scale, width, height)
+
+    def halved(self) -> "Sheet":
+        size = self.width // 2, self.height // 2
+        return Sheet(self.page, self.angle, self.corner, self.scale / 2, *size)
+
+    def to_pixels(self, points: Array) -> Array:
+        return (points - self.corner) * self.scale - 0.5
+
+    def to_points(self, pixels: Array) -> Array:
+        return (pixels + 0.5) / self.scale + self.corner
+
+    def window(self, box: Array) -> tuple[slice, slice]:
+        """The rows and columns of a box, as far as the sheet has them."""
+        left, top, right, bottom = (
+            max(0, round((edge - start) * self.scale))
+            for edge, start in zip(box.tolist(), 2 * self.corner.tolist(), strict=True)
+        )
+        return (
+            slice(min(top, self.height), min(bottom, self.height)),
+            slice(min(left, self.width), min(right, self.width)),
+        )
+
+    def ink(self, pdf: bytes) -> Array:
+        """How dark a PDF is here, from 0 to 255.
+
+        PDFium hints and snaps letters under 50 pixels wide, and fills the exact outlines of wider
+        ones. Drawing twice as wide gets the outlines for half the cost of twice the size.
+        """
+        matrix = np.column_stack([rotation(self.angle), -self.corner]) * self.scale
+        with opened(pdf, self.page) as page:
+            wide = draw(page, matrix * [[2], [1]], (2 * self.width, self.height))
+        return 255 - cv2.resize(wide, (self.width, self.height), interpolation=cv2.INTER_AREA)
+
+    def straighten(self, picture: Array, warp: Warp, outside: float) -> Array:
+        """The picture on this grid."""
+        places = dense(lambda at: warp.to_picture(self.to_points(at)), self.width, self.height)
+        return cv2.remap(picture, places[..., 0], places[..., 1], cv2.INTER_LINEAR, None,
+                         cv2.BORDER_CONSTANT, [outside])  # fmt: skip
+
+
+def halve(pixels: Array) -> Array:
+    return cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)

@@ -1,0 +1,106 @@
+"""Find the lines of a picture, turn it upright, and recognise a few of them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tracer.picture.ocr import Recognised, Strip, detect, recognise
+from underseal.arrays import Array
+
+DETECTION_PIXELS = (600_000, 2_600_000)  # the second only where the text is too small for the first
+THINNEST_LINE = 8.0  # pixels, at the size given to the detector
+SURE = 0.75  # the recogniser's confidence in text that is the right way up
+ENOUGH_LINES = 7
+ENOUGH_CHARACTERS = 400
+MOST_LINES = 30
+
+
+@dataclass
+class Survey:
+    """A picture's lines, in the picture as turned. Each is recognised once, when first needed."""
+
+    turns: int  # quarter turns anticlockwise
+    strips: list[Strip]
+    first: dict[int, Recognised] = field(default_factory=dict)  # by strip; these find the document
+    _known: dict[int, Recognised] = field(default_factory=dict)
+
+    @property
+    def text(self) -> str:
+        downwards = sorted(self.first, key=lambda number: self.strips[number].path[:, 1].mean())
+        return "\n".join(self.first[number].text for number in downwards)
+
+    def upright(self, picture: Array) -> Array:
+        return np.ascontiguousarray(np.rot90(picture, self.turns))
+
+    def sample(self, upright: Array, among: list[int]) -> dict[int, Recognised]:
+        """Recognise long lines that lie far apart, until they are enough to anchor a page."""
+        found: dict[int, Recognised] = {}
+        for number in _spread(self.strips, among):
+            if number not in self._known:
+                self._known[number] = recognise(upright, self.strips[number])
+            if self._known[number].confidence > 0.5:
+                found[number] = self._known[number]
+            characters = sum(len(line.text) for line in found.values())
+            if len(found) >= ENOUGH_LINES and characters >= ENOUGH_CHARACTERS:
+                break
+        return found
+
+
+def survey(picture: Array) -> Survey:
+    for pixels in DETECTION_PIXELS:
+        found, scale = _find_lines(picture, pixels)
+        heights = [strip.height * scale for strip in found.strips[:MOST_LINES]]
+        if heights and np.median(heights) >= THINNEST_LINE:
+            _recognise_first(found, picture)
+            sure = [line for line in found.first.values() if line.confidence > SURE]
+            if sum(len(line.text) for line in sure) >= 200 or scale >= 1:
+                return found
+    return _recognise_first(found, picture)
+
+
+def _recognise_first(found: Survey, picture: Array) -> Survey:
+    found.first = found.sample(found.upright(picture), list(range(len(found.strips))))
+    return found
+
+
+def _find_lines(picture: Array, pixels: int) -> tuple[Survey, float]:
+    strips, scale = detect(picture, pixels)
+    across, down = sum((abs(strip.path[-1] - strip.path[0]) for strip in strips), np.zeros(2))
+    turns = int(down > across)
+    if turns:
+        picture = np.ascontiguousarray(np.rot90(picture))
+        strips, scale = detect(picture, pixels)
+    if _is_upside_down(picture, strips):
+        corner = np.array(picture.shape[::-1]) - 1
+        strips = [Strip(corner - strip.path[::-1], strip.height) for strip in strips]
+        turns += 2
+    return Survey(turns, strips), scale
+
+
+def _is_upside_down(picture: Array, strips: list[Strip]) -> bool:
+    """The recogniser makes more, and surer, letters of a line that is the right way up."""
+    lead = 0.0
+    for strip in strips[:6]:
+        share = min(1.0, 12 * strip.height / strip.length)
+        start = Strip(strip.at(np.linspace(0.5 - share / 2, 0.5 + share / 2, 5)), strip.height)
+        for sign, way in ((1, start), (-1, start.reversed())):
+            line = recognise(picture, way)
+            lead += sign * len(line.text) * line.confidence**4
+        if abs(lead) > 15:
+            break
+    return lead < 0
+
+
+def _spread(strips: list[Strip], among: list[int]) -> list[int]:
+    """Strip numbers, each as long and as far from those before it as can be."""
+    if not among:
+        return []
+    middles = np.array([strips[number].path.mean(axis=0) for number in among])
+    lengths = np.array([strips[number].length for number in among])
+    distances = np.full(len(among), 1e9)
+    order = []
+    for _ in range(min(len(among), MOST_LINES)):
+        best = int(np.argmax(lengths * np.sqrt(distances)))
+        order.append(among[best])
+        distances = np.minimum(distances, np.linalg.norm(middles - middles[best], axis=1))
+    return list(dict.fromkeys(order))
