@@ -1,0 +1,1 @@
+"""The escrow's desk: orders, approvals and openings, and the log for everybody to see."""

@@ -1,0 +1,1 @@
+"""The tracer's desk: investigators keep cases, and turn leaks into evidence."""

@@ -1,0 +1,100 @@
+"""A Flask app with sign-in and every defence on, to which a role adds its pages."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import jinja2
+from flask import Flask, Response, g, request
+
+from underseal import limits
+from underseal.web import access, failures, signin
+from underseal.web.settings import LOOPBACK
+from underseal.web.site import Site
+
+_HERE = Path(__file__).parent
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+        "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Link(NamedTuple):
+    """An entry in the menu. It shows to those whom its route admits."""
+
+    text: str
+    endpoint: str
+
+
+def base_app(site: Site, package: str, menu: Sequence[Link]) -> Flask:
+    """`package` is the role's web package, whose `templates` folder extends the shared one."""
+    app = Flask(package, static_folder=_HERE / "static")
+    secure = site.settings.secure
+    hosts = [*LOOPBACK, urlsplit(site.settings.url).hostname or "localhost"]
+    app.config.update(
+        SECRET_KEY=site.key("session"),
+        # Browsers share a host's cookies among its ports, so each app has its own name.
+        SESSION_COOKIE_NAME=f"{'__Host-' if secure else ''}underseal-{site.desk.party}",
+        SESSION_COOKIE_SECURE=secure,
+        SESSION_COOKIE_SAMESITE="Lax",
+        TRUSTED_HOSTS=[f"[{host}]" if ":" in host else host for host in hosts],
+        MAX_CONTENT_LENGTH=limits.FORM_BYTES,
+        MAX_FORM_MEMORY_SIZE=limits.PASTED_BYTES,
+        MAX_FORM_PARTS=limits.FORM_PARTS,
+    )
+    app.extensions["underseal"] = site
+    _set_up_templates(app, site, menu)
+    app.before_request(access.guard)
+    app.after_request(_add_headers)
+    app.register_error_handler(Exception, failures.respond)
+    app.register_blueprint(signin.pages)
+    if site.settings.oidc:
+        from underseal.web.oidc import add_provider
+
+        add_provider(app, site.settings.oidc)
+    return app
+
+
+def _set_up_templates(app: Flask, site: Site, menu: Sequence[Link]) -> None:
+    def may(endpoint: str) -> bool:
+        rule, user = access.rule_of(app.view_functions[endpoint]), g.get("user")
+        return rule.public or bool(user and user.roles & rule.roles)
+
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_loader = jinja2.FileSystemLoader(
+        [Path(app.root_path) / "templates", _HERE / "templates"]
+    )
+    app.jinja_env.filters["when"] = _when
+    app.jinja_env.globals.update(
+        desk=site.desk,
+        provider=site.settings.oidc,
+        menu=menu,
+        may=may,
+        csrf_token=access.csrf_token,
+    )
+
+
+def _when(moment: datetime | float) -> str:
+    if not isinstance(moment, datetime):
+        moment = datetime.fromtimestamp(moment, UTC)
+    moment = moment.astimezone(UTC)
+    return f"{moment.day} {moment:%b %Y, %H:%M} UTC"
+
+
+def _add_headers(response: Response) -> Response:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    if request.endpoint != "static":
+        response.headers["Cache-Control"] = "no-store"  # A cache is a folder of named copies.
+    if access.current_site().settings.secure:
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response

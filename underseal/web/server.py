@@ -1,0 +1,118 @@
+"""Runs an app on Waitress, with its workers and chores in threads beside it."""
+
+import logging
+import pkgutil
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import waitress
+from flask import Flask
+
+from underseal import limits
+from underseal.errors import BadInput
+from underseal.web.access import rule_of
+from underseal.web.failures import report
+from underseal.web.settings import LOOPBACK
+from underseal.web.site import Site
+from underseal.web.worker import Worker
+
+Loop = Callable[[threading.Event], None]
+
+
+def add_chore(app: Flask, chore: Callable[[], object], seconds: float) -> None:
+    """Have the server call `chore` every so often, and once more as it stops."""
+
+    def repeat(stop: threading.Event) -> None:
+        stopping = False
+        while not stopping:
+            stopping = stop.wait(seconds)
+            try:
+                chore()
+            except Exception as error:
+                report(error)
+
+    app.extensions.setdefault("chores", []).append(repeat)
+
+
+def serve(
+    site: Site, host: str, port: int, threads: int, workers: int, announce: Callable[[str], None]
+) -> None:
+    """Serve until interrupted. `announce` gets the address once it is listening."""
+    if host not in LOOPBACK and not site.settings.secure:
+        raise BadInput(
+            f"Listening on {host} would carry passwords and documents in the clear.",
+            'Put a TLS proxy in front, and set `url = "https://..."` in web.toml.',
+        )
+    app = pkgutil.resolve_name(site.desk.factory)(site)
+    listener = _listen(host, port)
+    server = create_server(app, site, listener, threads)
+    loops = [*app.extensions.get("chores", []), *_worker_loops(site, workers)]
+    with _beside(loops):
+        name = f"[{host}]" if ":" in host else host
+        announce(f"http://{name}:{listener.getsockname()[1]}")
+        server.run()
+
+
+def work(site: Site, workers: int) -> None:
+    """Run jobs until interrupted."""
+    with _beside(_worker_loops(site, workers)) as stop:
+        while not stop.wait(1):
+            pass
+
+
+def create_server(app: Flask, site: Site, listener: socket.socket, threads: int) -> Any:
+    # Waitress keeps no access log, but its remarks on requests would amount to one.
+    logging.getLogger("waitress").setLevel(logging.CRITICAL)
+    proxy = {"trusted_proxy": site.settings.proxy, "trusted_proxy_headers": "x-forwarded-for"}
+    largest = max(rule_of(view).upload for view in app.view_functions.values())
+    return waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=threads,
+        ident="",
+        connection_limit=500,
+        asyncore_use_poll=True,
+        # A little more than any page takes, so that the page gets to explain its limit.
+        max_request_body_size=largest + 50 * limits.MEGABYTE,
+        # Past these sizes Waitress spools to temporary files. Neither a copy, nor a form with a
+        # name or a custodian's share in it, may ever be written to one.
+        outbuf_overflow=sys.maxsize,
+        inbuf_overflow=limits.FORM_BYTES + 1,
+        **(proxy if site.settings.proxy else {}),
+    )
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise BadInput(
+            f"Cannot listen on {host}, port {port}: {error.strerror}.", "Choose another --port."
+        ) from error
+
+
+def _worker_loops(site: Site, count: int) -> list[Loop]:
+    return [lambda stop: Worker(site, stop).run()] * (count if site.desk.jobs else 0)
+
+
+@contextmanager
+def _beside(loops: Sequence[Loop]) -> Iterator[threading.Event]:
+    """Run each loop in a thread, and stop them in good order on Ctrl-C or SIGTERM."""
+    stop = threading.Event()
+    threads = [threading.Thread(target=loop, args=(stop,), daemon=True) for loop in loops]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            for thread in threads:
+                thread.start()
+            yield stop
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join(15)

@@ -1,0 +1,77 @@
+"""`web.toml` in a role's home. The file is optional, and so is each key."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+import msgspec
+
+from underseal import limits
+from underseal.decoding import decode_text
+from underseal.errors import BadInput
+from underseal.files import read_file
+
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+Positive = Annotated[int, msgspec.Meta(gt=0)]
+
+
+class Provider(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """An OpenID Connect provider."""
+
+    issuer: str
+    client_id: str
+    client_secret: str
+    roles: dict[str, list[str]]
+    """By role, the provider's groups that have it. `*` is everyone who can sign in there."""
+    name: str = "your organisation's account"
+    scope: str = "openid email profile"
+    identifier_claim: str = "email"
+    groups_claim: str = "groups"
+
+    def __post_init__(self) -> None:
+        _require_tls("issuer", self.issuer)
+
+
+class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    url: str = ""
+    """The address that people use, if a proxy stands in front."""
+    proxy: str = ""
+    """The proxy's IP address. Only it is believed about a client's address."""
+    queue: str = ""
+    """A Redis URL. By default the queue is an SQLite file in the home."""
+    session_minutes: Positive = 480
+    job_seconds: Positive = 1800
+    job_megabytes: Positive = 6000
+    oidc: Provider | None = None
+
+    def __post_init__(self) -> None:
+        if self.url:
+            _require_tls("url", self.url)
+            if urlsplit(self.url).path.strip("/"):
+                raise ValueError("`url` must have no path: give each app a host name of its own")
+        if self.queue and urlsplit(self.queue).scheme not in ("redis", "rediss", "unix"):
+            raise ValueError("`queue` must be a Redis URL")
+
+    @property
+    def secure(self) -> bool:
+        return urlsplit(self.url).scheme == "https"
+
+
+def read_settings(home: Path) -> Settings:
+    path = home / "web.toml"
+    if not path.exists():
+        return Settings()
+    try:
+        table = tomllib.loads(decode_text(read_file(path, limits.MEGABYTE)))
+        return msgspec.convert(table, Settings)
+    except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
+        raise BadInput(f"{path}: {error}.", "docs/web.md lists the settings.") from error
+
+
+def _require_tls(key: str, url: str) -> None:
+    parts = urlsplit(url)
+    local = parts.scheme == "http" and parts.hostname in LOOPBACK
+    if not (local or (parts.scheme == "https" and parts.hostname)):
+        raise ValueError(f"`{key}` must start with https://, unless it is on loopback")

@@ -1,0 +1,64 @@
+"""One app's place in a role's home: its settings, keys, folder and database."""
+
+import base64
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nacl.secret import SecretBox
+
+from underseal.database import Schema, upgrade
+from underseal.errors import BadInput
+from underseal.home import Home, make_folder
+from underseal.sql import Database
+from underseal.web.desk import Desk
+from underseal.web.settings import Settings, read_settings
+
+SCHEMA = Schema("web", Path(__file__).parent / "migrations", "0001")
+
+
+@dataclass(frozen=True)
+class Site:
+    desk: Desk
+    home: Home
+    settings: Settings
+    database: Database
+
+    @classmethod
+    def open(cls, desk: Desk, path: Path) -> "Site":
+        home = Home.open(path, desk.party)
+        settings = read_settings(home.path)
+        if settings.oidc and (unknown := set(settings.oidc.roles) - set(desk.roles)):
+            raise BadInput(
+                f"web.toml gives the role {min(unknown)!r}, which the {desk.title} does not have.",
+                f"Choose from: {', '.join(desk.roles)}.",
+            )
+        for schema in (SCHEMA, *desk.schemas):
+            upgrade(home.database_url, schema)
+        return cls(desk, home, settings, Database(home.database_url))
+
+    @property
+    def folder(self) -> Path:
+        return make_folder(self.home.path / "web")
+
+    def rows(self, query: str, *values: object) -> list[tuple[Any, ...]]:
+        with self.database.reading() as transaction:
+            return transaction.rows(query, *values)
+
+    def change(self, statement: str, *values: object) -> bool:
+        """Run one statement durably. Returns whether it touched a row."""
+        with self.database.writing("web") as transaction:
+            return transaction.run(statement, *values).rowcount > 0
+
+    def key(self, purpose: str) -> bytes:
+        return self.home.secret(f"web {purpose}")
+
+    def base32_key(self, purpose: str) -> str:
+        return base64.b32encode(self.key(purpose)[:20]).decode()
+
+    def seal(self, data: bytes) -> bytes:
+        """Encrypt, so that a copy of the database without the home's keys tells nothing."""
+        return bytes(SecretBox(self.key("storage")).encrypt(data))
+
+    def unseal(self, box: bytes) -> bytes:
+        return SecretBox(self.key("storage")).decrypt(box)
