@@ -1,0 +1,79 @@
+"""Carrying deposits from the outbox to the escrow, in shuffled parcels."""
+
+import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+from underseal import client, limits
+from underseal.deposit import Acknowledgement, Parcel
+from underseal.errors import IntegrityFailure, UndersealError
+from underseal.files import write_file
+from underseal.home import Home
+from underseal.sql import Database
+from underseal.wire import Note, sha256
+
+LOCK = "ledger"
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.5, 30.0
+
+
+@dataclass(frozen=True)
+class Delivery:
+    sent: int
+    waiting: int
+    problem: str = ""
+
+
+def waiting(database: Database) -> int:
+    with database.reading() as transaction:
+        return int(transaction.value("SELECT count(*) FROM ledger_outbox"))
+
+
+def deliver(home: Home, database: Database, attempts: int) -> Delivery:
+    """No lock is held while sending: the escrow takes a deposit twice as it does once."""
+    sent, problem, after = 0, "", b""
+    try:
+        while batch := _next_batch(database, after):
+            parcel = Parcel.of(home, list(batch))
+            refused = _send(home, parcel, attempts)
+            held = [(batch[d],) for n, d in enumerate(parcel.deposits) if n not in refused]
+            with database.writing(LOCK) as transaction:
+                transaction.run_many("DELETE FROM ledger_outbox WHERE digest = ?", held)
+            sent, after = sent + len(held), max(batch.values())
+            if refused:
+                problem = "The escrow refused some deposits. Check that both have current cards."
+            if len(batch) < limits.PARCEL_DEPOSITS:
+                break
+    except UndersealError as error:
+        problem = str(error)
+    return Delivery(sent, waiting(database), problem)
+
+
+def _next_batch(database: Database, after: bytes) -> dict[bytes, bytes]:
+    with database.reading() as transaction:
+        query = "SELECT deposit, digest FROM ledger_outbox WHERE digest > ? ORDER BY digest LIMIT ?"
+        return dict(transaction.rows(query, after, limits.PARCEL_DEPOSITS))
+
+
+def _send(home: Home, parcel: Parcel, attempts: int) -> set[int]:
+    """Hand a parcel over, and return the positions of the deposits that were refused."""
+    data = parcel.to_bytes()
+    if not home.settings.escrow_url and (folder := home.deposit_folder):
+        path = folder / f"{sha256(data)[:32]}.parcel"
+        write_file(path, data)
+        with suppress(FileNotFoundError):  # The escrow may have collected it already.
+            os.utime(path, (0, 0))
+        return set()
+    for attempt in range(attempts - 1):
+        with suppress(client.Unreachable):
+            return _post(home, data)
+        time.sleep(min(FIRST_PAUSE_SECONDS * 2**attempt, LONGEST_PAUSE_SECONDS))
+    return _post(home, data)
+
+
+def _post(home: Home, parcel: bytes) -> set[int]:
+    note = Note.read(client.call(home, "POST", "/deposits", parcel), Acknowledgement)
+    home.verify("escrow", Acknowledgement.KIND, note.body, note.signatures[0])
+    if note.claim.parcel != sha256(parcel):
+        raise IntegrityFailure("The escrow acknowledged another parcel.", "Check its address.")
+    return set(note.claim.refused)

@@ -1,0 +1,62 @@
+"""The few primitives in use, all from libsodium and hashlib, each tied to a named purpose."""
+
+import hashlib
+import hmac
+from collections.abc import Iterable
+
+from nacl import bindings
+from nacl.exceptions import CryptoError
+from nacl.signing import VerifyKey
+
+SEAL_OVERHEAD = 48
+
+
+def mac(key: bytes, purpose: str, data: bytes = b"") -> bytes:
+    """HMAC-SHA-256. It also derives one key from another."""
+    return hmac.digest(key, f"underseal {purpose}\0".encode() + data, "sha256")
+
+
+def signed_message(purpose: str, data: bytes) -> bytes:
+    """What Ed25519 signs, so that a signature for one purpose never serves another."""
+    return f"underseal {purpose}\0".encode() + hashlib.sha256(data).digest()
+
+
+def signer_of(signature: bytes) -> bytes:
+    """The public key that a signature claims: its first 32 bytes."""
+    return signature[:32]
+
+
+def signature_holds(purpose: str, data: bytes, signature: bytes) -> bool:
+    """Whether the key that the signature names made it. Whose key that is, the caller checks."""
+    return ed25519_holds(signer_of(signature), signed_message(purpose, data), signature[32:])
+
+
+def ed25519_holds(public: bytes, message: bytes, signature: bytes) -> bool:
+    try:
+        VerifyKey(public).verify(message, signature)
+    except CryptoError:
+        return False
+    return True
+
+
+def public_of(secret: bytes) -> bytes:
+    return bindings.crypto_scalarmult_base(secret)
+
+
+def agree(secret: bytes, public: bytes) -> bytes:
+    """The key that the holders of two X25519 key pairs share."""
+    return bindings.crypto_box_beforenm(public, secret)
+
+
+def seal(public: bytes, data: bytes) -> bytes:
+    return bindings.crypto_box_seal(data, public)
+
+
+def unseal(secrets: Iterable[bytes], box: bytes) -> bytes | None:
+    """The content of a sealed box, if one of the keys opens it."""
+    for secret in secrets:
+        try:
+            return bindings.crypto_box_seal_open(box, public_of(secret), secret)
+        except CryptoError:
+            continue
+    return None

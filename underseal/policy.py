@@ -1,0 +1,144 @@
+"""Policies: what the marker may do to a document, and what the escrow demands of an order."""
+
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+from msgspec.structs import replace
+
+from underseal import limits
+from underseal.errors import BadInput
+from underseal.files import read_file
+from underseal.wire import Record
+
+__all__ = ["SHIPPED", "Policy", "parse_policy", "policy_text"]
+
+SHIPPED = ("trial", "corporate", "eu-2019-1937")
+
+Days = Annotated[int, Meta(ge=0, le=36_500)]
+SomeDays = Annotated[int, Meta(ge=1, le=36_500)]
+Positive = Annotated[int, Meta(ge=1, le=10**9)]
+Slug = Annotated[str, Meta(pattern=r"\A[a-z0-9][a-z0-9-]{0,59}\Z")]
+Sentence = Annotated[str, Meta(min_length=1, max_length=2000)]
+
+
+class Marking(Record, frozen=True):
+    layers: Annotated[tuple[Literal["wording", "spacing", "font"], ...], Meta(min_length=1)]
+    wording_review: bool
+    envelope_in_words: bool
+    scramble_copying: bool
+    restricted_fonts: bool
+    downloads_per_reader: Positive
+    reader_notice: Sentence
+
+
+class EvidenceRules(Record, frozen=True):
+    weakest_bound: Annotated[float, Meta(gt=0, le=1e-3)]
+
+
+class OrderRules(Record, frozen=True):
+    courts: tuple[Sentence, ...]  # Empty: the court of any enrolled judge.
+    judges: Annotated[int, Meta(ge=1, le=15)]
+    lifetime_days: SomeDays
+    waiting_days: Days
+    findings: dict[Slug, Sentence]
+
+
+class OpeningRules(Record, frozen=True):
+    custodians: Annotated[int, Meta(ge=0, le=16)]  # 0: the escrow holds the opening key whole.
+    cap: Positive
+    cap_days: SomeDays
+    release: tuple[Literal["id", "issued_at", "address"], ...]
+    seal_to_court: bool
+
+
+class NoticeRules(Record, frozen=True):
+    required: bool
+    longest_deferral_days: Days
+
+
+class DepositRules(Record, frozen=True):
+    keep_days: SomeDays
+
+
+class Policy(Record, frozen=True):
+    version: Literal[1]
+    name: Slug
+    marking: Marking
+    evidence: EvidenceRules
+    orders: OrderRules
+    openings: OpeningRules
+    notice: NoticeRules
+    deposits: DepositRules
+
+    def __post_init__(self) -> None:
+        if self.orders.waiting_days >= self.orders.lifetime_days:
+            raise ValueError("an order would expire before its waiting period ends")
+        if "id" not in self.openings.release:
+            raise ValueError('`openings.release` must include "id"')
+        if self.openings.custodians == 1:
+            raise ValueError("one custodian would hold the whole key, so ask for at least 2")
+
+    def no_weaker_than(self, earlier: "Policy") -> "Policy":
+        """This policy, keeping each protection that a reader had under an earlier one."""
+        old, new = earlier.orders, self.orders
+        waiting = max(old.waiting_days, new.waiting_days)
+        return replace(
+            self,
+            evidence=EvidenceRules(
+                min(earlier.evidence.weakest_bound, self.evidence.weakest_bound)
+            ),
+            orders=replace(
+                new,
+                judges=max(old.judges, new.judges),
+                waiting_days=waiting,
+                lifetime_days=min(r.lifetime_days for r in (old, new) if r.lifetime_days > waiting),
+                findings=new.findings | old.findings,
+            ),
+            openings=replace(
+                self.openings,
+                custodians=max(earlier.openings.custodians, self.openings.custodians),
+                release=tuple(f for f in self.openings.release if f in earlier.openings.release),
+                seal_to_court=earlier.openings.seal_to_court or self.openings.seal_to_court,
+            ),
+            notice=min(
+                earlier.notice, self.notice, key=lambda n: (not n.required, n.longest_deferral_days)
+            ),
+        )
+
+
+def parse_policy(text: str) -> Policy:
+    try:
+        return msgspec.convert(tomllib.loads(text), Policy)
+    except (tomllib.TOMLDecodeError, msgspec.ValidationError, RecursionError) as error:
+        raise BadInput(
+            f"The policy is not valid: {str(error).replace('$.', '')}.",
+            "Correct it: `underseal escrow policy template corporate` prints a valid one.",
+        ) from error
+
+
+def read_toml(path: Path) -> str:
+    """A TOML file's text, in whatever encoding and line ends an editor saved it."""
+    data = read_file(path, limits.POLICY_BYTES)
+    if data.isascii() and b"\0" not in data:
+        text = data.decode()
+    else:
+        from underseal.decoding import decode_text
+
+        text = decode_text(data)
+    return "\n".join(text.splitlines()).strip() + "\n"
+
+
+def policy_text(source: str | Path) -> str:
+    """The text of a shipped policy, by name, or of a policy file, checked."""
+    if source in SHIPPED:
+        text = files("policies").joinpath(f"{source}.toml").read_text(encoding="utf-8")
+    elif Path(source).exists():
+        text = read_toml(Path(source))
+    else:
+        raise BadInput(f"There is no policy {source}.", f"Give a file, or {', '.join(SHIPPED)}.")
+    parse_policy(text)
+    return text
