@@ -1,5 +1,6 @@
 """What readers find in a leak. Nothing here may depend on the ticket that will be scored."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from underseal.arrays import Array
@@ -30,6 +31,7 @@ class Exhibit:
     page: int
     boxes: dict[str, Array]  # for each layer, (n, 4) boxes in points on the original
     picture: Array | None = None  # the leak in grey, straightened to cover that whole page
+    leak_page: int | None = None  # or, if the leak is a PDF, its page
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,14 @@ class Findings:
     symbols: tuple[Symbols, ...] = ()  # from channels that need the dossier
     hypotheses: int = 1  # alignments tried on the way; the bound is multiplied by it
     notes: tuple[str, ...] = ()  # plain sentences on what limited the reading
+
+
+def merge(parts: Iterable[Findings]) -> Findings:
+    parts = list(parts)
+    return Findings(
+        readings=tuple(reading for part in parts for reading in part.readings),
+        exhibits=tuple(exhibit for part in parts for exhibit in part.exhibits),
+        symbols=tuple(symbols for part in parts for symbols in part.symbols),
+        hypotheses=1 + sum(max(0, part.hypotheses - 1) for part in parts),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )

@@ -17,6 +17,7 @@ SUMMARIES = {
     "tracer": "Turn a leak into evidence that holds no name.",
     "court": "Read and sign orders.",
     "escrow": "Record orders, open evidence and keep the log.",
+    "custodian": "Approve an opening with a share of the opening key.",
     "audit": "Check an escrow's log, with no secret.",
     "doctor": "Check an installation.",
 }

@@ -56,3 +56,11 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a destination before any work is spent on what would go there."""
+    if path.is_dir():
+        raise BadInput(f"{path} is a folder.", "Give the name of a file.")
+    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise BadInput(f"Cannot write {path}.", "Check that its folder exists and is writable.")

@@ -1,13 +1,20 @@
 """A dossier: the original and its plan, which is all that the tracer needs of a document."""
 
+import hashlib
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from marker.layers.plan import Plan
 from marker.pdf.model import FontInfo, Page
-from underseal.arrays import Array
+from underseal.arrays import Array, pack, unpack
+from underseal.home import Home
+from underseal.sections import join_sections, read_sections
+
+VERSION = 1
+PURPOSE = "dossier"
+SIGNATURE_BYTES = 96
 
 
 @dataclass(frozen=True)
@@ -41,3 +48,24 @@ class Dossier:
         with pikepdf.open(io.BytesIO(copy), password=key.hex(), hex_password=True) as pdf:
             pdf.save(out, fix_metadata_version=False)
         return out.getvalue()
+
+
+def dossier_name(document: str, revision: int) -> str:
+    return f"{document}.{revision}.dossier"
+
+
+def sign_dossier(home: Home, dossier: Dossier) -> bytes:
+    """The dossier as a file. Only the tracer can unseal the key that decides its carriers' forms."""
+    sealed = replace(dossier.plan, key=home.seal_for("tracer", dossier.plan.key))
+    body = join_sections(PURPOSE, VERSION, pack(replace(dossier, plan=sealed)))
+    return body + home.sign(PURPOSE, hashlib.sha256(body).digest())
+
+
+def open_dossier(home: Home, data: bytes) -> Dossier:
+    """Check the marker's signature, and only then read the dossier."""
+    body, signature = data[:-SIGNATURE_BYTES], data[-SIGNATURE_BYTES:]
+    # A revoked key stays good here, or its copies would stop tracing. A forged dossier names
+    # nobody by itself: the escrow opens only tickets whose deposits it accepted.
+    home.verify("marker", PURPOSE, hashlib.sha256(body).digest(), signature, allow_revoked=True)
+    dossier = unpack(next(read_sections(io.BytesIO(body), PURPOSE, VERSION)), Dossier)
+    return replace(dossier, plan=replace(dossier.plan, key=home.unseal(dossier.plan.key)))

@@ -2,8 +2,9 @@
 
 import secrets
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
+
+import pikepdf
 
 from marker.layers import NAMES, layer
 from marker.layers.base import LayerPlan
@@ -18,10 +19,12 @@ from marker.pdf.model import Flag, FontInfo
 from marker.pdf.objects import entry
 from marker.pdf.opening import open_pdf, require_whole
 from underseal.arrays import pack
+from underseal.envelope import new_document_id
 from underseal.errors import BadInput
+from underseal.progress import Progress, printable, silent
 from underseal.tickets import KEY_BYTES
 
-DOCUMENT_ID_BYTES = 8
+TITLE_LENGTH = 200
 FEW_GLYPHS = 100  # a pictured page with fewer visible glyphs is a scan, perhaps with a stamp
 
 
@@ -37,7 +40,8 @@ def prepare(
     options: Options,
     password: str = "",
     document_id: str = "",
-    progress: Callable[[str], None] = lambda step: None,
+    progress: Progress = silent,
+    fallback_title: str = "",
 ) -> Prepared:
     require_whole(data)
     with open_pdf(data, password) as pdf:
@@ -45,7 +49,7 @@ def prepare(
         document = read_document(pdf, progress)
         notes += _text_notes(document)
         original = save(pdf, keep_encryption=False) if pdf.is_encrypted else data
-        title = str(entry(pdf.trailer, "/Info", "/Title") or "")
+        title = _title(pdf) or printable(fallback_title)
         editor = Editor(document)
         plans: dict[str, LayerPlan] = {}
         for name in NAMES:
@@ -55,7 +59,7 @@ def prepare(
         progress("Making the template")
         fonts = tuple(FontInfo(font.name, font.embedded) for font in document.fonts)
         plan = Plan(
-            document=document_id or secrets.token_hex(DOCUMENT_ID_BYTES),
+            document=document_id or new_document_id(),
             key=secrets.token_bytes(KEY_BYTES),
             tickets=options.tickets,
             template=editor.finish(password),
@@ -63,6 +67,11 @@ def prepare(
         )
     dossier = Dossier(plan, title, time.time(), original, document.pages, fonts)
     return Prepared(dossier, plans, tuple(notes))
+
+
+def _title(pdf: pikepdf.Pdf) -> str:
+    title = entry(pdf.trailer, "/Info", "/Title")
+    return printable(str(title)[:TITLE_LENGTH]).strip() if isinstance(title, pikepdf.String) else ""
 
 
 def _text_notes(document: Document) -> list[str]:

@@ -1,6 +1,5 @@
 """Reads the text model of a whole PDF."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +15,7 @@ from marker.pdf.objects import entry, items, name, number, numbers
 from marker.pdf.resources import Resources, Shared, Source
 from marker.pdf.shows import FAR, Places, glyph_columns
 from underseal.arrays import Array
+from underseal.progress import Progress, silent
 
 SCAN_SHARE = 0.5  # an opaque picture over this much of the page hides the text drawn before it
 
@@ -39,12 +39,11 @@ class Document:
         return "\n".join(page.text for page in self.pages)
 
 
-def read_document(pdf: pikepdf.Pdf, progress: Callable[[str], None] | None = None) -> Document:
+def read_document(pdf: pikepdf.Pdf, progress: Progress = silent) -> Document:
     shared = Shared(pdf)
     drawn, pictured = [], set()
     for index, page in enumerate(pdf.pages):
-        if progress:
-            progress(f"Reading page {index + 1} of {len(pdf.pages)}")
+        progress(f"Reading page {index + 1} of {len(pdf.pages)}")
         matrix, width, height = page_frame(page.obj)
         drawing = Drawing(shared)
         resources = Resources(entry(page.obj, "/Resources"), shared)

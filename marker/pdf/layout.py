@@ -11,6 +11,7 @@ from underseal.arrays import Array
 
 # All in ems.
 WORD_GAP = 0.11  # above any kerning, and below the tightest justified space
+LEAST_TRACKING = 0.02
 LINE_GAP = 1.25  # a tab or a gutter
 JOIN_GAP = 0.6  # between runs that were not drawn one after the other
 OVERLAP = 0.75  # an accent backs up over its letter
@@ -103,6 +104,7 @@ def _words(
     reach = np.maximum.accumulate(frame.end[members])
     gap = (start[1:] - reach[:-1]) / np.maximum(size[1:], size[:-1])
     spaced = (np.diff(spaces_before[members]) > 0) & (np.diff(members) > 0)
+    gap -= _tracking(gap, spaced)
     firsts = np.flatnonzero(np.r_[True, (gap > WORD_GAP) | (spaced & (gap > WORD_GAP / 2))])
     starts, ends = np.minimum.reduceat(start, firsts), np.maximum.reduceat(reach, firsts)
     sizes = np.maximum.reduceat(size, firsts)
@@ -116,6 +118,14 @@ def _words(
     texts = ["".join([glyphs.text[g] for g in span]).translate(_LIGATURES) for span in spans]
     columns = (texts, spans, starts.tolist(), ends.tolist(), sizes.tolist(), boxes, pinned.tolist())
     return list(map(Word, *columns))
+
+
+def _tracking(gaps: Array, spaced: Array) -> float:
+    """The room between all the letters of a letter-spaced line, in ems; 0 for any other line."""
+    inner = np.sort(gaps[~spaced])
+    typical = float(inner[len(inner) // 2]) if len(inner) > 2 else 0.0
+    # With no space character to tell them apart, wider gaps part words of one letter.
+    return typical if LEAST_TRACKING < typical < (JOIN_GAP if spaced.any() else 0.15) else 0.0
 
 
 def _meets_rule(starts: Array, ends: Array, size: float, baseline: float, rules: Array) -> Array:

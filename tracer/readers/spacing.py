@@ -39,7 +39,9 @@ def read_ticket(leak: Document, dossier: Dossier) -> Findings:
         values = _values(shifts[read] / plan.amounts[carriers[read]], runs[read])
         readings.append(Reading("spacing", carriers[read], values))
         boxes = np.array([page.words[word].box for word in pairs[read, 1].tolist()])
-        exhibits.append(Exhibit(page.number, {"spacing": boxes.reshape(-1, 4)}))
+        exhibits.append(
+            Exhibit(page.number, {"spacing": boxes.reshape(-1, 4)}, None, leaked.number)
+        )
     return Findings(tuple(readings), tuple(exhibits))
 
 

@@ -20,7 +20,7 @@ MOVE = 0.02  # em
 # Two words that close in on such a gap, in ems, still copy out as two.
 NARROWEST_GAP = 0.165
 NARROWEST_SPACE = 0.125  # where a space character parts them
-TRACKING = 0.06  # em between letters
+VIEWERS_WORD_GAP = 0.1  # em; at exactly this gap, rounding decides whether Poppler sees a break
 SAME_PLACE = 0.3  # em
 NO_CARRIERS = "No line has three or more words with gaps between them."
 
@@ -44,7 +44,7 @@ def _carriers(page: Page) -> Iterator[tuple[int, float]]:
     overprinted = _overprinted(page)
     for line in page.lines:
         words = page.words_of(line)
-        if len(words) < 3 or line.angle % 90 or _is_letter_spaced(page, words):
+        if len(words) < 3 or line.angle % 90 or _is_delicate(page, words):
             continue
         roomy = [_has_room(page, one, other) for one, other in pairwise(words)]
         for at in range(1, len(words) - 1):
@@ -54,12 +54,14 @@ def _carriers(page: Page) -> Iterator[tuple[int, float]]:
                 yield page.first_word + index, size
 
 
-def _is_letter_spaced(page: Page, words: tuple[Word, ...]) -> bool:
-    """Viewers can only guess where such a line's words end, and any move may change the guess."""
+def _is_delicate(page: Page, words: tuple[Word, ...]) -> bool:
+    """Whether any move could change where a viewer guesses that the line's words end."""
     glyphs = page.glyphs
     order = np.array([glyph for word in words for glyph in word.glyphs])
     steps = np.hypot(np.diff(glyphs.x[order]), np.diff(glyphs.y[order]))
-    return bool(np.median((steps - glyphs.width[order[:-1]]) / glyphs.em[order[:-1]]) > TRACKING)
+    gaps = (steps - glyphs.width[order[:-1]]) / glyphs.size[order[:-1]]
+    lone_letters = sum(len(word.glyphs) == 1 for word in words) > 0.7 * len(words)
+    return lone_letters or bool((np.abs(gaps - VIEWERS_WORD_GAP) < 1e-4).any())
 
 
 def _has_room(page: Page, one: Word, other: Word) -> bool:

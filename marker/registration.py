@@ -1,0 +1,45 @@
+"""What the marker knows of a registered document."""
+
+from dataclasses import dataclass
+
+from marker.layers.options import Options
+
+TRIAL_TICKET = 0  # never drawn, so a trial or sample copy names nobody
+
+
+@dataclass(frozen=True)
+class LayerSummary:
+    carriers: int
+    envelope_symbols: int
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How one kind of leak would fare. An estimate from the carriers found, and no promise."""
+
+    leak: str
+    survives: bool
+    detail: str
+
+
+@dataclass(frozen=True)
+class Registration:
+    document: str
+    title: str
+    pages: int
+    registered_at: float  # seconds since 1970
+    revision: int
+    options: Options
+    layers: dict[str, LayerSummary]
+    outlook: tuple[Outlook, ...]
+    notes: tuple[str, ...]
+    approved: bool  # false while the policy waits for a review of the word swaps
+
+    @property
+    def tickets(self) -> int:
+        return self.options.tickets
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        return (*(note for layer in self.layers.values() for note in layer.notes), *self.notes)

@@ -1,0 +1,97 @@
+"""One trace at work: finds the candidate dossiers, reads each leak against them, and scores."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from marker.layers.dossier import Dossier
+from tracer.envelopes import Envelopes, find_envelopes
+from tracer.intake import Intake, Leak
+from tracer.library import Library, Match
+from tracer.reading import Findings, merge
+from tracer.scoring import Scores, score_tickets
+from underseal import limits
+from underseal.progress import Progress
+
+
+@dataclass(frozen=True)
+class Candidate:
+    dossier: Dossier
+    files: tuple[Findings, ...]  # one for each file of the leak
+    scores: Scores
+
+
+@dataclass(frozen=True)
+class Outcome:
+    candidates: tuple[Candidate, ...]  # by how well their text matches
+    envelopes: Envelopes
+    notes: tuple[str, ...]
+
+
+@dataclass
+class _Part:
+    """One leak out of one file, with what has been read of it so far."""
+
+    file: int
+    leak: Leak
+    matches: dict[str, Match]
+    findings: dict[str, Findings] = field(default_factory=dict)
+
+
+def inquire(library: Library, intakes: Sequence[Intake], progress: Progress) -> Outcome:
+    """Go on to the pictures held back only while nothing has traced."""
+    rounds = 1 + max(len(intake.later) + bool(intake.if_unknown) for intake in intakes)
+    waiting = [list(intake.later) for intake in intakes]
+    parts: list[_Part] = []
+    opened = [intake.leaks for intake in intakes]
+    for number in range(rounds):
+        for file, leaks in enumerate(opened):
+            for leak in leaks:
+                matches = {match.file: match for match in library.search(leak.text)}
+                parts.append(_Part(file, leak, matches))
+            fallback = intakes[file].if_unknown
+            if not number and fallback and not parts[-1].matches:
+                waiting[file].append(fallback)
+        outcome = _weigh(library, intakes, parts, rounds, progress)
+        traced = outcome.envelopes.by_document or any(c.scores.passed for c in outcome.candidates)
+        if traced or not any(waiting):
+            break
+        opened = [openers.pop(0)() if openers else () for openers in waiting]
+    return outcome
+
+
+def _weigh(
+    library: Library, intakes: Sequence[Intake], parts: list[_Part], rounds: int, progress: Progress
+) -> Outcome:
+    symbols = [list(intake.symbols) for intake in intakes]
+    blind = find_envelopes(library.home, symbols)
+    named = [file for document in blind.by_document for file in library.files_of(document)]
+    hits: Counter[str] = Counter()
+    for part in parts:
+        hits.update({file: match.hits for file, match in part.matches.items()})
+    files = list(dict.fromkeys([*named, *(file for file, _ in hits.most_common())]))
+    notes = []
+    if len(files) > limits.RIVAL_DOSSIERS:
+        notes.append(f"{len(files)} dossiers hold this text. Only the closest were tried.")
+        files = files[: limits.RIVAL_DOSSIERS]
+    candidates = []
+    for file in files:
+        dossier = library.dossier(file)
+        for part in parts:
+            match = part.matches.get(file)
+            if file not in part.findings and (match or (file in named and symbols[part.file])):
+                part.findings[file] = part.leak.read(
+                    dossier, match.pages if match else (), progress
+                )
+        by_file = tuple(
+            merge(p.findings[file] for p in parts if p.file == number and file in p.findings)
+            for number in range(len(intakes))
+        )
+        progress(f"Scoring {dossier.plan.tickets:,} tickets")
+        threshold = library.home.policy.evidence.weakest_bound
+        scores = score_tickets(dossier.plan, by_file, len(files) * rounds, threshold)
+        candidates.append(Candidate(dossier, by_file, scores))
+    in_words = [s for c in candidates for findings in c.files for s in findings.symbols]
+    if in_words and not blind.by_document:
+        blind = find_envelopes(library.home, [*symbols, in_words])
+    return Outcome(tuple(candidates), blind, tuple(notes))

@@ -1,0 +1,90 @@
+"""Tells what kind of leak a file is, by its content, and opens it."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Protocol
+
+from marker.layers.dossier import Dossier
+from tracer.reading import Findings, Symbols
+from underseal import limits
+from underseal.errors import BadInput
+from underseal.progress import Progress
+
+# Pictured pages of a PDF are read in rounds, so that a long scan stops once it has traced.
+FIRST_ROUND = 2
+ROUND_GROWTH = 4
+
+
+class Leak(Protocol):
+    """A PDF's text, one picture, or plain text."""
+
+    @property
+    def text(self) -> str: ...
+
+    def read(self, dossier: Dossier, pages: Sequence[int], progress: Progress) -> Findings: ...
+
+
+@dataclass(frozen=True)
+class LeakFile:
+    name: str
+    data: bytes = field(repr=False)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+
+Opener = Callable[[], Sequence[Leak]]
+
+
+@dataclass(frozen=True)
+class Intake:
+    """What one file holds. Pictures are slow to read, so some wait until they are needed."""
+
+    leaks: Sequence[Leak]
+    symbols: Sequence[Symbols] = ()
+    later: Sequence[Opener] = ()
+    if_unknown: Opener | None = None  # for text that is there, and garbled
+
+
+def take_in(file: LeakFile, password: str, progress: Progress) -> Intake:
+    from tracer import picture
+
+    if not file.data:
+        raise BadInput(f"{file.name} is empty.", "Check that it was copied whole.")
+    if len(file.data) > limits.FILE_BYTES:
+        raise BadInput(
+            f"{file.name} is over the limit of {limits.FILE_BYTES:,} bytes.", "Split it."
+        )
+    if picture.is_picture(file.data):
+        return Intake(picture.open_pictures(file.data, file.name, progress))
+    if b"%PDF-" in file.data[:1024]:
+        return _take_in_pdf(file.data, password, progress)
+    from tracer.text import open_text
+
+    return Intake([open_text(file.data, file.name)])
+
+
+def _take_in_pdf(data: bytes, password: str, progress: Progress) -> Intake:
+    from marker.pdf.document import read_document
+    from marker.pdf.opening import open_pdf
+    from tracer import picture
+    from tracer.pdf_leak import PdfLeak
+
+    def pictures(pages: list[int]) -> Opener:
+        return partial(picture.pictures_of_pdf, data, pages, password, progress)
+
+    document = read_document(open_pdf(data, password), progress)
+    # A page with no text may be a picture, or have its letters as outlines.
+    drawn = [p.number for p in document.pages if p.number in document.pictured or not p.words]
+    later, size = [], FIRST_ROUND
+    while drawn:
+        later.append(pictures(drawn[:size]))
+        drawn, size = drawn[size:], size * ROUND_GROWTH
+    if not document.word_count:
+        return Intake(later[0](), later=later[1:])
+    leak = PdfLeak(document)
+    fullest = sorted(document.pages, key=lambda page: -len(page.words))[:FIRST_ROUND]
+    return Intake([leak], leak.symbols(), later, pictures([page.number for page in fullest]))

@@ -1,0 +1,35 @@
+"""The container of plans and dossiers: a line with kind and version, then compressed sections."""
+
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from zlib_ng import zlib_ng
+
+from underseal.errors import BadInput, IntegrityFailure
+
+LENGTH_BYTES = 8
+
+
+def join_sections(kind: str, version: int, *sections: bytes) -> bytes:
+    packed = (zlib_ng.compress(section, 2) for section in sections)
+    framed = (len(section).to_bytes(LENGTH_BYTES) + section for section in packed)
+    return b"".join([f"underseal {kind} {version}\n".encode(), *framed])
+
+
+def read_sections(file: BinaryIO, kind: str, version: int) -> Iterator[bytes]:
+    """Each section in turn, so that a caller reads no more than it needs."""
+    damaged = IntegrityFailure(f"A {kind} file is damaged.", "Restore it from a backup.")
+    name, _, found = file.readline(100).rstrip(b"\n").rpartition(b" ")
+    if name != f"underseal {kind}".encode() or not found.isdigit():
+        raise damaged
+    if int(found) != version:
+        raise BadInput(f"This {kind} has format version {int(found)}.", "Upgrade Underseal.")
+    start, size = file.tell(), file.seek(0, io.SEEK_END)
+    file.seek(start)
+    while True:
+        length = int.from_bytes(file.read(LENGTH_BYTES))
+        try:
+            yield zlib_ng.decompress(file.read(min(length, size)))
+        except zlib_ng.error as error:
+            raise damaged from error
