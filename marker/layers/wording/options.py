@@ -9,7 +9,7 @@ SIMILARITIES = ("lin", "jcn")
 class SenseTag:
     """The author's word on what a word means, at one place or wherever it stands."""
 
-    target: str  # a place such as "3:41" (page:word), or a word
+    target: str  # a place such as "p3w41" (page 3, word 41), or a word
     sense: str  # a WordNet synset, such as "result.n.03"
 
 

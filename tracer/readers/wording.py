@@ -1,0 +1,112 @@
+"""Reads the wording layer from any text: pasted, retyped, recognised or taken from a PDF."""
+
+from collections import defaultdict
+from itertools import accumulate
+
+import numpy as np
+from rapidfuzz.distance import OSA
+
+from marker.layers.dossier import Dossier
+from marker.layers.wording import Plan
+from marker.layers.wording.envelope import symbols_from
+from marker.layers.wording.letters import letters, runs
+from marker.layers.wording.sites import Site
+from tracer.reading import Exhibit, Findings, Reading, Symbols
+from tracer.text.alignment import Alignment, Ends
+from underseal.arrays import Array
+
+__all__ = ["read_sites", "read_ticket"]
+
+CERTAIN = 3.0
+DROPPABLE = 2.2  # for a form that the other would also give, if a typist dropped a word
+FURTHER = 1.0  # for a synonym of one form only
+LETTERS_PER_TYPO = 4
+MOST_TYPOS = 2
+
+
+def read_ticket(text: str, dossier: Dossier) -> Findings:
+    plan: Plan | None = dossier.layers.get("wording")
+    if plan is None:
+        return Findings()
+    values = read_sites(text, plan)
+    carriers = np.flatnonzero(values[: plan.carriers])
+    numbers, symbols = symbols_from(values[plan.carriers :], plan.labels)
+    return Findings(
+        readings=(Reading("wording", carriers, values[carriers]),),
+        exhibits=_exhibits([plan.sites[number] for number in carriers], dossier),
+        symbols=(Symbols("wording", numbers, symbols),) if len(numbers) else (),
+    )
+
+
+def read_sites(text: str, plan: Plan) -> Array:
+    """A soft reading of every site: above 0 for its swapped form, and 0 for an erasure."""
+    leak = _Leak(runs(text))
+    alignment = Alignment(plan.letters, leak.letters)
+    located = [
+        alignment.locate(site.offset, site.offset + len(letters(site.original)))
+        for site in plan.sites
+    ]
+    values = np.zeros(len(plan.sites))
+    # Where the original says the same thing twice, one word of the leak must not speak for both.
+    claimed: set[tuple[str, int]] = set()
+    for number in sorted(range(len(located)), key=lambda n: -located[n].likeness):
+        ends = located[number]
+        places = {
+            (side, at) for side, at in (("<", ends.start), (">", ends.stop)) if at is not None
+        }
+        if claimed.isdisjoint(places):
+            claimed |= places
+            values[number] = leak.read(plan.sites[number], ends)
+    return values
+
+
+class _Leak:
+    def __init__(self, words: list[str]) -> None:
+        self.letters = "".join(words)
+        self._breaks = np.zeros(len(self.letters) + 1, bool)
+        self._breaks[list(accumulate(map(len, words), initial=0))] = True
+
+    def read(self, site: Site, ends: Ends) -> float:
+        forms = {-1: letters(site.original), 1: letters(site.swapped)}
+        longest = max(map(len, (*forms.values(), *site.near_original, *site.near_swapped)))
+        start, stop = ends.start, ends.stop
+        if start is not None and stop is not None and 0 <= stop - start <= longest + MOST_TYPOS:
+            between = self.letters[start:stop]
+            if sign := _nearest(between, forms):
+                return sign * _weight(site, sign)
+            if sign := (between in site.near_swapped) - (between in site.near_original):
+                return sign * FURTHER
+        signs = {sign for sign in forms if self._stands_at(ends, forms[sign], forms[-sign])}
+        return signs.pop() * CERTAIN if len(signs) == 1 else 0.0
+
+    def _stands_at(self, ends: Ends, form: str, other: str) -> bool:
+        """Whether a whole form adjoins one end, and could not be just a piece of the other."""
+        start, stop, text = ends.start, ends.stop, self.letters
+        leads = (
+            start is not None and text.startswith(form, start) and self._breaks[start + len(form)]
+        )
+        trails = (
+            stop is not None and text.endswith(form, 0, stop) and self._breaks[stop - len(form)]
+        )
+        return bool((leads and not other.startswith(form)) or (trails and not other.endswith(form)))
+
+
+def _nearest(found: str, forms: dict[int, str]) -> int:
+    """The sign of the form that was typed, allowing for typos; 0 if neither clearly was."""
+    typos = {sign: OSA.distance(found, form) for sign, form in forms.items()}
+    sign = min(typos, key=typos.__getitem__)
+    allowed = min(MOST_TYPOS, len(forms[sign]) // LETTERS_PER_TYPO)
+    return sign if typos[sign] <= allowed and typos[-sign] > 2 * typos[sign] else 0
+
+
+def _weight(site: Site, sign: int) -> float:
+    words = {-1: set(runs(site.original)), 1: set(runs(site.swapped))}
+    return DROPPABLE if words[sign] < words[-sign] else CERTAIN
+
+
+def _exhibits(sites: list[Site], dossier: Dossier) -> tuple[Exhibit, ...]:
+    boxes = defaultdict(list)
+    for site in sites:
+        words = dossier.pages[site.page].words
+        boxes[site.page].append((*words[site.first].box[:2], *words[site.end - 1].box[2:]))
+    return tuple(Exhibit(page, {"wording": np.array(found)}) for page, found in boxes.items())
