@@ -1,0 +1,71 @@
+"""The outlines behind the codes that a document draws in one font."""
+
+import unicodedata
+from dataclasses import dataclass, field
+
+from marker.layers.font.lookup import SCRIPT, flags_of, glyph_finder
+from marker.layers.font.options import FontOptions
+from marker.layers.font.outline import Outline
+from marker.layers.font.programs import Program, Unusable, open_program, program_stream
+from marker.layers.font.programs.truetype import TrueType
+from marker.layers.font.substitutes import substitute
+from marker.layers.font.usage import Use
+from marker.pdf.fonts import UNKNOWN, CompositeFont
+from marker.pdf.opening import stream_bytes
+
+# Scripts whose letters stand apart, by the first word of their Unicode names.
+_UNJOINED = ("LATIN", "GREEK", "CYRILLIC", "HEBREW", "DIGIT", "CJK", "HIRAGANA", "KATAKANA",
+             "HANGUL", "FULLWIDTH")  # fmt: skip
+
+
+class NotEmbedded(Unusable):
+    """The font has no program, and no stand-in was asked for."""
+
+
+@dataclass
+class Face:
+    use: Use
+    name: str  # the font's, or that of the open face that stands in for it
+    program: Program
+    outlines: dict[int, Outline]  # by code
+    marked: list[int] = field(default_factory=list)  # codes, commonest first
+
+    def joins_at(self, code: int) -> float | None:
+        """The advance in ems, if the letter may be joined to its neighbours."""
+        font = self.use.font
+        script = unicodedata.name(font.text(code)[0], "")
+        apart = script.startswith(_UNJOINED) and not flags_of(font) & SCRIPT
+        return None if apart or font.vertical else font.width(code) / 1000
+
+
+def open_face(use: Use, options: FontOptions) -> Face:
+    font = use.font
+    if font.subtype == "Type3":
+        raise Unusable("it is a Type 3 font")
+    if font.embedded:
+        name, program = font.name, open_program(stream_bytes(program_stream(font)) or b"")
+        find = glyph_finder(font, program)
+        glyphs = {code: find(code) for code in use.seen}
+    elif options.embed:
+        name, program, glyphs = substitute(use, options.folders)
+    else:
+        raise NotEmbedded
+    if program.restricted and not options.mark_restricted:
+        raise Unusable("its licence flags (fsType) forbid changes, and the policy follows them")
+    outlines = {code: _outline(use, program, code, glyph) for code, glyph in glyphs.items()}
+    return Face(use, name, program, outlines)
+
+
+def _outline(use: Use, program: Program, code: int, glyph: int) -> Outline:
+    text = use.font.text(code)
+    if not glyph and not (isinstance(use.font, CompositeFont) and use.font.embedded):
+        # Viewers each have their own last resort, and a guess here could change what is shown.
+        if use.seen[code] and not text.isspace() and (code >= 32 or use.font.width(code)):
+            raise Unusable("some of its codes have no glyph")
+        return Outline.blank()
+    outline = program.outline(glyph)
+    # Some older Chinese fonts build each character from strokes that only hinting puts in place.
+    ideograph = "\u3400" <= text[0] <= "\u9fff" or (text == UNKNOWN and use.font.width(code) > 990)
+    if ideograph and isinstance(program, TrueType) and program.assembled_by_hints(glyph):
+        raise Unusable("its letters take their shape from hinting")
+    return outline

@@ -1,0 +1,51 @@
+"""The font layer's plan, and the marking of one copy. No font is parsed here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from marker.layers.base import Mark
+from marker.layers.font.changes import KINDS
+from marker.layers.font.patches import Points, Recoding, write_checksums
+from marker.pdf.template import Draft
+from underseal.arrays import Array
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each marked shape has one carrier of each kind, shared by all the fonts that hold it."""
+
+    signatures: Array  # (shapes, 1 + kinds, features): unmarked, then the effect of each kind
+    letters: Array  # sorted `font << 32 | code` of the marked glyphs
+    letter_shapes: Array
+    points: Points | None
+    recodings: tuple[Recoding, ...]
+    truetype: tuple[tuple[int, int], ...]  # where programs with checksums lie in the buffer
+    symbols: int
+    notes: tuple[str, ...]
+
+    @property
+    def carriers(self) -> int:
+        return len(self.signatures) * len(KINDS)
+
+    @property
+    def kinds(self) -> Array:
+        """For each carrier, its index in `KINDS`, which is its column in `carriers_of`."""
+        return np.arange(self.carriers) % len(KINDS)
+
+    def carriers_of(self, fonts: Array, codes: Array) -> Array:
+        """The carriers of glyphs in the dossier's pages: (glyphs, kinds), with -1 for none."""
+        keys = np.asarray(fonts, np.int64) << 32 | np.asarray(codes, np.int64)
+        found = np.full((len(keys), len(KINDS)), -1)
+        marked = np.isin(keys, self.letters)
+        shapes = self.letter_shapes[np.searchsorted(self.letters, keys[marked])]
+        found[marked] = shapes[:, None] * len(KINDS) + np.arange(len(KINDS))
+        return found
+
+    def apply(self, draft: Draft, mark: Mark) -> None:
+        if self.points:
+            self.points.write(draft.buffer, mark.signs, mark.symbols)
+        for recoding in self.recodings:
+            recoding.write(draft, mark.symbols)
+        for start, end in self.truetype:
+            write_checksums(draft.buffer[start:end])

@@ -1,0 +1,183 @@
+"""Gives a font a new program and the dictionary to match, and tells the editor what will vary."""
+
+import copy
+import hashlib
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pikepdf
+from pikepdf import Name
+
+from marker.layers.font import tables
+from marker.layers.font.faces import Face
+from marker.layers.font.lookup import NONSYMBOLIC, SYMBOLIC, flags_of
+from marker.layers.font.patches import Cells, Recoding
+from marker.layers.font.programs.cff_writer import write_cff
+from marker.layers.font.programs.model import Slot, Written, bounds
+from marker.layers.font.programs.postscript import EM, PostScript
+from marker.layers.font.programs.truetype import TrueType
+from marker.layers.font.programs.truetype_writer import write_truetype
+from marker.layers.font.slots import order_of, slots_of, texts_of
+from marker.layers.font.substitutes import standard_metrics
+from marker.pdf.editor import Editor
+from marker.pdf.fonts import PROGRAM_KEYS, CompositeFont
+from underseal.arrays import Array
+
+
+@dataclass(frozen=True)
+class Rebuilt:
+    offsets: dict[int, Array]  # by marked code: where the buffer holds its points
+    recoding: Recoding | None
+    truetype: tuple[int, int] | None  # where it holds a program with checksums
+
+
+def rebuild(editor: Editor, face: Face, first: int, symbols: int, scramble: bool) -> Rebuilt:
+    """With `symbols`, the font's codes are permuted to hold that many, from number `first`."""
+    order = order_of(face, symbols)
+    scramble = scramble and symbols > 0
+    slots = slots_of(face, order, symbols > 0, scramble)
+    texts = texts_of(face, order, scramble)
+    builder = _Builder(editor, face, slots, recoded=symbols > 0)
+    written, at = builder.add_program()
+    if builder.composite:
+        used = [index for index, code in enumerate(order) if code is not None]
+        entries = builder.composite_entries(used, texts)
+    else:
+        entries = builder.simple_entries(texts)
+    for number in face.use.numbers:
+        font = editor.document.fonts[number]
+        _update(font.object, entries)
+        if isinstance(font, CompositeFont):
+            font.descendant = font.object.DescendantFonts[0]
+        if symbols:
+            editor.recode(number)
+
+    recoding = None
+    if symbols:
+        slot_of = np.zeros(max(face.outlines) + 1, np.uint16)
+        for index, code in enumerate(order):
+            if code is not None:
+                slot_of[code] = index
+        recoding = Recoding(tuple(face.use.numbers), slot_of, first, symbols, tuple(builder.cells))
+    varying = [
+        code for code, slot in zip(order, slots, strict=True) if slot.varies and code is not None
+    ]
+    offsets = {code: at + within for code, within in zip(varying, written.offsets, strict=True)}
+    return Rebuilt(offsets, recoding, (at, at + len(written.data)) if builder.truetype else None)
+
+
+class _Builder:
+    """Makes new objects only. The original's may be shared with fonts that stay as they are."""
+
+    def __init__(self, editor: Editor, face: Face, slots: list[Slot], recoded: bool) -> None:
+        self.editor, self.face, self.slots, self.recoded = editor, face, slots, recoded
+        self.pdf, self.font = editor.document.pdf, face.use.font
+        self.composite = isinstance(self.font, CompositeFont)
+        self.truetype = isinstance(face.program, TrueType)
+        self.name = _subset_name(face)
+        self.cells: list[Cells] = []
+        self.stream = self.pdf.make_stream(b"")
+
+    def add_program(self) -> tuple[Written, int]:
+        program, slots = self.face.program, self.slots
+        if isinstance(program, TrueType):
+            written = write_truetype(program, slots, self.composite)
+            self.stream.Length1 = len(written.data)
+            codes = [glyph.to_bytes(2) for glyph in range(1, len(slots) + 1)]
+        else:
+            assert isinstance(program, PostScript)
+            written = write_cff(program, slots, self.composite, self.name)
+            self.stream.Subtype = Name.CIDFontType0C if self.composite else Name.Type1C
+            codes = [slot.code.to_bytes(1 + self.composite) for slot in slots]
+        at = self.editor.stream(self.stream, written.data, [written.varying])
+        if self.recoded and not (self.composite and self.truetype):
+            self._follow(tables.listed(b"", codes), at + written.codes_at)
+        return written, at
+
+    def simple_entries(self, texts: dict[int, str]) -> dict[str, Any]:
+        """The program's own table is the encoding, so no other program can stand in for it."""
+        codes = [slot.code for slot in self.slots]
+        return {
+            "/Subtype": Name.TrueType if self.truetype else Name.Type1,
+            "/BaseFont": Name("/" + self.name),
+            "/FontDescriptor": self._descriptor(),
+            "/Encoding": None,
+            "/FirstChar": min(codes),
+            "/LastChar": max(codes),
+            "/Widths": self._value(tables.simple_widths(self.slots)),
+            "/ToUnicode": self._stream(tables.to_unicode(self.slots, texts, 1)) if texts else None,
+        }
+
+    def composite_entries(self, used: list[int], texts: dict[int, str]) -> dict[str, Any]:
+        assert isinstance(self.font, CompositeFont)
+        entries: dict[str, Any] = {"/BaseFont": Name("/" + self.name)}
+        inner = entries | {
+            "/Subtype": Name.CIDFontType2 if self.truetype else Name.CIDFontType0,
+            "/FontDescriptor": self._descriptor(),
+            "/CIDToGIDMap": self._stream(tables.glyphs_by_cid(self.slots))
+            if self.truetype
+            else None,
+        }
+        if self.recoded:
+            system = pikepdf.Dictionary(Registry="Adobe", Ordering="Identity", Supplement=0)
+            widths = self._value(tables.composite_widths(self.slots, used))
+            inner |= {"/CIDSystemInfo": system, "/W": widths, "/W2": None}
+            entries["/Encoding"] = Name("/Identity-H")
+            unicode = self._stream(tables.to_unicode(self.slots, texts, 2)) if texts else None
+            entries["/ToUnicode"] = unicode
+        descendant = _update(copy.copy(self.font.descendant), inner)
+        return entries | {"/DescendantFonts": pikepdf.Array([self.pdf.make_indirect(descendant)])}
+
+    def _descriptor(self) -> pikepdf.Object:
+        program, old = self.face.program, self.font.descriptor
+        em = program.em if isinstance(program, TrueType) else EM
+        entries: dict[str, Any] = dict.fromkeys([*PROGRAM_KEYS, "/CharSet", "/CIDSet"])
+        entries["/FontFile2" if self.truetype else "/FontFile3"] = self.stream
+        entries["/FontName"] = Name("/" + self.name)
+        entries["/Flags"] = flags_of(self.font) & ~NONSYMBOLIC | SYMBOLIC
+        # PDF/A-1 wants a subset to list its glyphs.
+        if self.composite:
+            entries["/CIDSet"] = self.pdf.make_stream(tables.cid_set(self.slots))
+        elif not self.truetype:
+            entries["/CharSet"] = "".join(f"/{slot.name}" for slot in self.slots)
+        if not isinstance(old, pikepdf.Dictionary):
+            box = [round(edge * 1000 / em) for edge in bounds(self.slots)]
+            old = pikepdf.Dictionary(Type=Name.FontDescriptor, FontBBox=box, StemV=80)
+            _update(old, standard_metrics(self.font.name))
+        return self.pdf.make_indirect(_update(copy.copy(old), entries))
+
+    def _stream(self, table: tables.Table) -> pikepdf.Object:
+        stream = self.pdf.make_stream(table.data)
+        if self.recoded:
+            self._follow(table, self.editor.stream(stream, table.data))
+        return stream
+
+    def _value(self, table: tables.Table) -> pikepdf.Object:
+        if not self.recoded:
+            return self.pdf.make_indirect(pikepdf.Object.parse(table.data))
+        value, at = self.editor.value(table.data)
+        self._follow(table, at)
+        return value
+
+    def _follow(self, table: tables.Table, at: int) -> None:
+        self.cells.append(Cells(table.offsets + at, table.slots.astype(np.uint16), table.rows))
+
+
+def _update(dictionary: Any, entries: dict[str, Any]) -> Any:
+    """None removes an entry."""
+    for key, value in entries.items():
+        if value is not None:
+            dictionary[key] = value
+        elif key in dictionary:
+            del dictionary[key]
+    return dictionary
+
+
+def _subset_name(face: Face) -> str:
+    """A tag of its own for each subset, since converters merge fonts of one name."""
+    digest = hashlib.sha256(repr((face.name, face.use.numbers, face.use.seen)).encode()).digest()
+    tag = "".join(chr(ord("A") + byte % 26) for byte in digest[:6])
+    plain = re.sub(r"[^\w,.+-]", "", re.sub(r"-Identity-[HV]$", "", face.name), flags=re.ASCII)
+    return f"{tag}+{plain[:100] or 'Font'}"

@@ -1,0 +1,80 @@
+"""The order and the codes of the glyphs in a rebuilt font."""
+
+import re
+import unicodedata
+
+from marker.layers.font import permutation
+from marker.layers.font.faces import Face
+from marker.layers.font.outline import Outline
+from marker.layers.font.patches import FIRST_CODE
+from marker.layers.font.programs.model import Slot
+from marker.pdf.cmap import parse_cmap
+from marker.pdf.fonts import UNKNOWN, CompositeFont
+from marker.pdf.objects import entry
+from marker.pdf.opening import stream_bytes
+
+SIMPLE_SYMBOLS = 12  # the most that a permutation of one-byte codes holds
+
+
+def can_recode(face: Face, scramble: bool) -> bool:
+    """Viewers guess a code's unknown text from the code, so such a font must keep its codes."""
+    font = face.use.font
+    if isinstance(font, CompositeFont):
+        fits = font.code_bytes == 2 and not font.vertical and len(face.outlines) < 60_000
+    else:
+        fits = len(face.outlines.keys() - {FIRST_CODE}) < 256 - FIRST_CODE
+    return fits and (scramble or all(font.text(code) != UNKNOWN for code in face.use.seen))
+
+
+def order_of(face: Face, symbols: int) -> list[int | None]:
+    """The original's code for each slot, marked glyphs first; None for an empty slot.
+
+    A font whose permutation holds `symbols` has a slot for every code that it moves.
+    """
+    font = face.use.font
+    codes = list(dict.fromkeys([*face.marked, *face.outlines]))
+    if not symbols:
+        by_cid: dict[int, int | None] = {}
+        for code in codes:
+            by_cid.setdefault(font.cid(code), code)
+        return list(by_cid.values())
+    fixed = FIRST_CODE if FIRST_CODE in codes and not isinstance(font, CompositeFont) else None
+    order = [fixed, *(code for code in codes if code != fixed)]
+    return order + [None] * (1 + permutation.length(symbols) - len(order))
+
+
+def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool) -> list[Slot]:
+    font, marked, blank = face.use.font, set(face.marked), Outline.blank()
+    named = not scramble and not isinstance(font, CompositeFont)
+    slots, taken = [], set()
+    for index, code in enumerate(order):
+        # Glyphs keep their names, which tell their text where a converter drops /ToUnicode.
+        label = font.glyph_names.get(code, "") if named and code is not None else ""
+        if not re.fullmatch(r"[\w.-]{1,63}", label, re.ASCII):
+            label = f"_{index}"
+        while label in taken:
+            label += f".{index}"
+        taken.add(label)
+        if code is None:
+            slots.append(Slot(blank, 0, FIRST_CODE + index, label, False))
+        else:
+            new = FIRST_CODE + index if recoded else font.cid(code)
+            slots.append(Slot(face.outlines[code], font.width(code), new, label, code in marked))
+    return slots
+
+
+def texts_of(face: Face, order: list[int | None], scramble: bool) -> dict[int, str]:
+    """What each slot copies out as."""
+    font, texts = face.use.font, {}
+    stated = parse_cmap(stream_bytes(entry(font.object, "/ToUnicode")) or b"").text
+    for index, code in enumerate(order):
+        if code is not None and (text := font.text(code)) != UNKNOWN:
+            if code not in stated and "\ufb00" <= text <= "\ufb06":
+                text = unicodedata.normalize("NFKC", text)  # as viewers spell out a glyph named fi
+            texts[index] = _scrambled(index, text) if scramble and not text.isspace() else text
+    return texts
+
+
+def _scrambled(index: int, text: str) -> str:
+    wrong = [chr(33 + (index + step) % 94) for step in range(2)]
+    return wrong[wrong[0] == text]

@@ -1,0 +1,134 @@
+"""Reads the font layer from a PDF: the envelope blind, and the ticket against a dossier.
+
+Glyphs are known by their shapes alone, so it does not matter how a converter has named, numbered,
+split or merged the fonts.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+import pikepdf
+
+from marker.layers.dossier import Dossier
+from marker.layers.font import changes, frames, permutation
+from marker.layers.font.lookup import glyph_finder
+from marker.layers.font.outline import Outline
+from marker.layers.font.patches import FIRST_CODE
+from marker.layers.font.programs import Program, Unusable, open_program, program_stream
+from marker.layers.font.programs.truetype import TrueType
+from marker.pdf.document import Document
+from marker.pdf.fonts import Font
+from marker.pdf.opening import stream_bytes
+from tracer.reading import Findings, Reading, Symbols
+from underseal import limits
+from underseal.arrays import Array
+
+__all__ = ["read_envelope", "read_ticket"]
+
+CANDIDATES = 8  # nearest shapes to which a leaked glyph is fitted
+NOISE = 0.0008  # in one feature of a signature, from the lowest bits and from rounding
+WORST_FIT = 0.004  # the residue, in the same units, above which a glyph is some other shape
+CERTAIN = 3.0
+# A change is read when it has about the planned size, or twice that: a copy marked once more.
+SMALLEST, LARGEST = 0.5, 2.6
+
+
+@dataclass(frozen=True)
+class _Opened:
+    program: Program
+    outlines: tuple[Outline, ...]
+
+    @cached_property
+    def signatures(self) -> list[Array]:
+        return [changes.signature(outline) for outline in self.outlines]
+
+
+def read_envelope(leak: Document) -> list[Symbols]:
+    glyphs: list[Array] = []
+    permuted = []
+    for font, opened in _programs(leak):
+        glyphs += [outline.nodes()[0] for outline in opened.outlines]
+        with suppress(Unusable):
+            if found := permutation.read(partial(_image, glyph_finder(font, opened.program))):
+                permuted.append(found)
+    channels = [Symbols("font-points", *frames.read(glyphs))]
+    if permuted:
+        numbers, values = zip(*permuted, strict=True)
+        channels.append(Symbols("font-codes", np.concatenate(numbers), np.concatenate(values)))
+    return [channel for channel in channels if len(channel.numbers)]
+
+
+def read_ticket(leak: Document, dossier: Dossier) -> Findings:
+    plan = dossier.layers.get("font")
+    if plan is None:
+        return Findings()
+    values = np.zeros((len(plan.signatures), len(changes.KINDS)))
+    for _, opened in _programs(leak):
+        if opened.outlines:
+            np.add.at(values, *_fit(np.array(opened.signatures), plan.signatures))
+    carriers = np.flatnonzero(values)
+    if not len(carriers):
+        return Findings(notes=("The PDF's fonts show no mark: they may have been replaced.",))
+    return Findings((Reading("font", carriers, values.ravel()[carriers].clip(-CERTAIN, CERTAIN)),))
+
+
+def _fit(seen: Array, planned: Array) -> tuple[Array, Array]:
+    """For each glyph, the planned shape that it is a changed form of, and its soft readings."""
+    unmarked, effects = planned[:, 0], planned[:, 1:].astype(float)
+    # A change with next to no effect is held at zero, and so is never read.
+    spread = np.linalg.inv(effects @ effects.swapaxes(1, 2) + NOISE**2 * np.eye(len(changes.KINDS)))
+    solvers = spread @ effects
+    distances = (unmarked**2).sum(axis=1) - 2 * seen @ unmarked.T
+    near = np.argsort(distances, axis=1)[:, :CANDIDATES]
+    differences = seen[:, None] - unmarked[near]
+    sizes = np.einsum("gckf,gcf->gck", solvers[near], differences)
+    residues = differences - np.einsum("gck,gckf->gcf", sizes.clip(-2, 2), effects[near])
+    misfits = np.sqrt((residues**2).mean(axis=2))
+    best = np.arange(len(seen)), misfits.argmin(axis=1)
+    shapes, size, misfit = near[best], sizes[best], misfits[best][:, None]
+    variance = np.maximum(misfit, NOISE) ** 2 * spread[shapes].diagonal(axis1=1, axis2=2)
+    readable = (misfit < WORST_FIT) & (np.abs(size) > SMALLEST) & (np.abs(size) < LARGEST)
+    return shapes, readable * (size / variance).clip(-CERTAIN, CERTAIN)
+
+
+def _image(glyph_of: Callable[[int], int], slot: int) -> int:
+    return glyph_of(FIRST_CODE + slot) - 1
+
+
+def _programs(leak: Document) -> Iterator[tuple[Font, _Opened]]:
+    """Each embedded program once, those of the most used fonts first, until the limit."""
+    drawn = np.zeros(len(leak.fonts), int)
+    for page in leak.pages:
+        drawn += np.bincount(page.glyphs.font, minlength=len(drawn))
+    seen, steps = set(), 0
+    for index in np.argsort(-drawn, kind="stable").tolist():
+        stream = program_stream(leak.fonts[index])
+        if not isinstance(stream, pikepdf.Stream) or stream.objgen in seen:
+            continue
+        seen.add(stream.objgen)
+        data = stream_bytes(stream) or b""
+        steps += len(data) // 100
+        if opened := _open(data):
+            yield leak.fonts[index], opened
+            steps += opened.program.steps
+        if steps > limits.LEAK_FONT_STEPS:
+            return
+
+
+@lru_cache(maxsize=32)
+def _open(data: bytes) -> _Opened | None:
+    """Kept, since one leak is read for its envelope and then against each likely dossier."""
+    try:
+        program = open_program(data)
+    except Unusable:
+        return None
+    outlines = []
+    for glyph in program.inked() if isinstance(program, TrueType) else range(program.count):
+        with suppress(Unusable):
+            outlines.append(program.outline(glyph))
+        if program.steps > limits.LEAK_FONT_STEPS // 3:
+            break
+    return _Opened(program, tuple(outline for outline in outlines if len(outline)))
