@@ -36,7 +36,7 @@ class Marker:
         self, pdf: bytes, options: Options | None = None, *, password: str = "", title: str = "",
         progress: Progress = silent,
     ) -> Registration:  # fmt: skip
-        """Plan a document, and hand its dossier to the tracer. `title` serves if the PDF has none."""
+        """Plan a document, and give the tracer its dossier. `title` serves if the PDF has none."""
         from marker.register import register
 
         registration, dossier = register(

@@ -55,7 +55,7 @@ def dossier_name(document: str, revision: int) -> str:
 
 
 def sign_dossier(home: Home, dossier: Dossier) -> bytes:
-    """The dossier as a file. Only the tracer can unseal the key that decides its carriers' forms."""
+    """The dossier as a file. Only the tracer can unseal the key to its carriers' forms."""
     sealed = replace(dossier.plan, key=home.seal_for("tracer", dossier.plan.key))
     body = join_sections(PURPOSE, VERSION, pack(replace(dossier, plan=sealed)))
     return body + home.sign(PURPOSE, hashlib.sha256(body).digest())

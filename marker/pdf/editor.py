@@ -67,7 +67,7 @@ class Editor:
     def stream(
         self, stream: pikepdf.Object, data: bytes, varying: Iterable[tuple[int, int]] | None = None
     ) -> int:
-        """Let a stream's decoded bytes vary within some ranges. Returns its offset in the buffer."""
+        """Let a stream's decoded bytes vary in some ranges. Returns its offset in the buffer."""
         offset = self._slots.add(data)
         ranges = [(0, len(data))] if varying is None else sorted(varying)
         shifted = [(offset + int(start), offset + int(end)) for start, end in ranges]

@@ -241,8 +241,7 @@ class Interpreter:
             return
         state = copy(self.state)
         state.matrix = multiply(numbers(entry(form, "/Matrix"), 6) or IDENTITY, state.matrix)
-        own = entry(form, "/Resources")
-        resources = self.resources if own is None else Resources(own, shared)
+        resources = shared.form_resources(form) or self.resources
         flags, mcid = self.marked[-1]
         flags |= shared.layer_flags(entry(form, "/OC"))
         drawing.open_forms.append(source)

@@ -29,6 +29,7 @@ class Shared:
         self.unread_fonts: set[int] = set()
         self._font_numbers: dict[object, int] = {}
         self._form_numbers: dict[tuple[int, int], int] = {}
+        self._form_resources: dict[tuple[int, int], Resources | None] = {}
         self._bytes = 0
         off = items(entry(pdf.Root, "/OCProperties", "/D", "/OFF"))
         self._hidden_layers = {layer.objgen for layer in off if isinstance(layer, pikepdf.Object)}
@@ -54,6 +55,13 @@ class Shared:
         if form.objgen not in self._form_numbers:
             self._form_numbers[form.objgen] = self._add(form, [form])
         return self._form_numbers[form.objgen]
+
+    def form_resources(self, form: pikepdf.Stream) -> "Resources | None":
+        """None for a form that uses the resources of whatever draws it."""
+        if form.objgen not in self._form_resources:
+            own = entry(form, "/Resources")
+            self._form_resources[form.objgen] = None if own is None else Resources(own, self)
+        return self._form_resources[form.objgen]
 
     def layer_flags(self, group: object) -> int:
         """Flags for text in an optional-content group, or in a membership of groups."""

@@ -1,0 +1,1 @@
+"""Speed and capacity figures. Each module says how to run it."""
