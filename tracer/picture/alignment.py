@@ -20,11 +20,15 @@ MOST_ROUNDS = 6
 class Alignment:
     warp: Warp
     offsets: Array  # by word: how far its stretch lies from where the warp puts it, in points
-    matched: Array  # by word: whether its stretch was found
 
 
 def align(
-    darkness: Array, warp: Warp, layout: Layout, sheet: Sheet, ink: Array, loose: Array
+    darkness: Array,
+    warp: Warp,
+    layout: Layout,
+    sheet: Sheet,
+    ink: Array,
+    loose: Array | None = None,
 ) -> Alignment | None:
     """Match, refit and match again, so that the fit spreads outwards from the anchored lines.
 
@@ -33,11 +37,12 @@ def align(
     stretches = _stretches(layout)
     boxes = np.array([enclosing(layout.boxes[rows]) for rows in stretches])
     middles = (boxes[:, :2] + boxes[:, 2:]) / 2
-    em, paper = layout.em, float(np.median(darkness[::4, ::4]))
-    errors = em * np.array([[0.3 if loose[rows].any() else 0.025, 0.03] for rows in stretches])
+    em = layout.em
+    movable = [loose is not None and loose[rows].any() for rows in stretches]
+    errors = em * np.where(np.array(movable)[:, None], [0.3, 0.03], [0.025, 0.03])
     found = np.zeros(len(boxes), bool)
     for _ in range(MOST_ROUNDS):
-        straight = sheet.straighten(darkness, warp, paper)
+        straight = sheet.straighten(darkness, warp)
         matches = np.array([match(straight, ink, sheet, box, REACH * em) for box in boxes])
         before, found = found, matches[:, 2] > max(LIKENESS, 0.75 * _upper(matches[:, 2]))
         if found.sum() < 2:
@@ -47,11 +52,11 @@ def align(
         moved = np.abs(previous.to_page(warp.to_picture(middles)) - middles).max()
         if moved < 0.15 * em or (found.sum() <= before.sum() and moved < 0.5 * em):
             break
-    offsets, matched = np.zeros((len(layout.words), 2)), np.zeros(len(layout.words), bool)
+    offsets = np.zeros((len(layout.words), 2))
     left = warp.to_page(seen) - middles[found]
     for number, offset in zip(np.flatnonzero(found), left, strict=True):
-        offsets[stretches[number]], matched[stretches[number]] = offset, True
-    return Alignment(warp, offsets, matched)
+        offsets[stretches[number]] = offset
+    return Alignment(warp, offsets)
 
 
 def match(
@@ -71,12 +76,11 @@ def match(
     return x / sheet.scale, y / sheet.scale, best
 
 
-def is_negative(darkness: Array, warp: Warp, sheet: Sheet, ink: Array, boxes: Array) -> bool:
+def is_negative(straight: Array, ink: Array, sheet: Sheet, boxes: list[Array]) -> bool:
     """Whether the lines in `boxes` are light on dark in one of the two and not in the other.
 
     Paper outweighs ink, so the tones of a line have a long tail on the side of the ink.
     """
-    straight = sheet.straighten(darkness, warp, float(np.median(darkness[::4, ::4])))
     windows = [sheet.window(box) for box in boxes]
     return sum(_skew(straight[window]) * _skew(ink[window]) for window in windows) < 0
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tracer.picture.layout import Layout
+from tracer.picture.layout import Layout, enclosing
 from tracer.picture.ocr import Recognised
 from tracer.picture.warp import Warp, fit_view
 from underseal.arrays import Array
@@ -43,6 +43,12 @@ class Anchoring:
     @property
     def letters(self) -> int:
         return sum(len(run.letters) for run in self.runs)
+
+    @property
+    def boxes(self) -> list[Array]:
+        """Around each run, on the page."""
+        reach = 0.55 * self.layout.em
+        return [enclosing(np.hstack([run.on_page] * 2), reach) for run in self.runs]
 
 
 def find_runs(layout: Layout, lines: dict[int, Recognised]) -> list[Run]:

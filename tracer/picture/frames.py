@@ -44,7 +44,7 @@ def decode_frame(data: bytes, name: str, number: int) -> Array:
     """One page of a picture file in 8-bit grey, the way up that its EXIF data says."""
     with _picture(data, name) as picture:
         picture.seek(number)
-        grey = _grey(ImageOps.exif_transpose(picture))
+        grey = _square_pixels(_grey(ImageOps.exif_transpose(picture)), picture.info.get("dpi"))
     factor = math.ceil(math.sqrt(grey.width * grey.height / WORKING_PIXELS))
     return np.asarray(grey.reduce(factor) if factor > 1 else grey)
 
@@ -112,6 +112,16 @@ def _too_large(name: str) -> BadInput:
         f"{name} has more than {limits.PIXELS:,} pixels.",
         "Crop it to the text, or scale it down to 600 dpi or less.",
     )
+
+
+def _square_pixels(grey: Image.Image, dpi: tuple[float, float] | None) -> Image.Image:
+    """A fax has half as many rows to the inch as columns."""
+    if not dpi or not min(dpi) > 0 or grey.width * grey.height > WORKING_PIXELS:
+        return grey
+    stretch = float(dpi[0] / dpi[1])
+    if not 1.2 < stretch < 2.5:
+        return grey
+    return grey.resize((grey.width, round(grey.height * stretch)), Image.Resampling.BICUBIC)
 
 
 def _grey(picture: Image.Image) -> Image.Image:

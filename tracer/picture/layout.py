@@ -57,6 +57,7 @@ def lay_out(page: Page, angle: int) -> Layout:
         for number, line in enumerate(page.lines)
         if line.angle == angle
         for word in range(line.first, line.end)
+        if page.words[word].glyphs  # a swapped phrase leaves some of its words empty
     ]
     words, lines = np.array(placed).T
     counts = np.array([len(page.words[word].glyphs) for word in words])

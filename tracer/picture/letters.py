@@ -89,7 +89,7 @@ class _Solution:
 
 
 def _number_unknowns(carriers: Array, foreign: Array) -> tuple[Array, Array]:
-    """The carriers in use, and each glyph's unknowns: 0 is the stretch, then carriers, then faces."""
+    """The carriers in use, and each glyph's unknowns: the stretch, then carriers, then faces."""
     used, faces = np.unique(carriers[carriers >= 0]), np.unique(foreign[foreign >= 0])
     return used, np.column_stack(
         [

@@ -1,120 +1,87 @@
-"""Read every layer of one page from a picture in which it has been anchored."""
+"""Read every layer of one page from a picture in which it has been placed."""
 
-import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from marker.layers.dossier import Dossier
-from tracer.picture import swaps
-from tracer.picture.alignment import align, is_negative
-from tracer.picture.anchors import Anchoring
 from tracer.picture.appearance import Fit, fit_words
-from tracer.picture.layout import Layout, enclosing, rotation
+from tracer.picture.layout import Layout, rotation
 from tracer.picture.letters import read_letters
+from tracer.picture.placing import Placing
 from tracer.picture.readings import read_outlines, read_spacing
 from tracer.picture.samples import look_up, take_samples
-from tracer.picture.sheet import EM_PIXELS, Sheet, halve
-from tracer.picture.warp import Warp
-from tracer.reading import Exhibit, Reading
+from tracer.picture.sheet import Sheet
+from tracer.reading import Exhibit, Findings, Reading
 from underseal.arrays import Array
 
-FULL_PAGE_EM = 24  # pixels: finer pictures of much text are scaled down to this
-SMALLEST_EM = 5
-SOFTEN = 0.5
+SOFTENING = 0.5  # pixels of blur, which hide how each renderer smooths its edges
+COARSE_EM = 11  # pixels
 EXHIBIT_SIDE = 1600
+NOT_EMBEDDED = (
+    "The copies do not embed the font of this text, so its letters carry no mark, "
+    "and a picture needs to show more lines."
+)
 
 
 @dataclass(frozen=True)
 class PageFindings:
-    readings: tuple[Reading, ...]
-    exhibit: Exhibit
+    findings: Findings
     seen: Array  # (n, 2): where in the picture the words that were read are
-    notes: tuple[str, ...]
 
 
-def read_page(picture: Array, dossier: Dossier, anchoring: Anchoring) -> PageFindings | None:
-    """None if the pixels do not bear the anchoring out."""
-    layout = anchoring.layout
-    anchored = np.vstack([run.on_page for run in anchoring.runs])
-    em_pixels = anchoring.warp.scale_at(anchored.mean(axis=0)) * layout.em
-    inside = _inside(picture, anchoring.warp, layout)
-    if em_pixels < SMALLEST_EM or not inside.any():
-        return None
-    finest = np.clip(1300 / math.sqrt(inside[layout.owners].sum()), FULL_PAGE_EM, EM_PIXELS)
-    working = _shrink(picture, finest / em_pixels)
-    factors = np.divide(working.shape, picture.shape)[::-1]
-    warp = anchoring.warp.for_resized(*factors)
-    box = enclosing(layout.boxes[inside], 2 * layout.em)
-    sheet = Sheet.over(layout.page.number, layout.angle, box, layout.em)
-    coarse, ink = sheet.halved(), sheet.ink(dossier.preview({}))
-    reach = np.array([0, 0.55 * layout.em])
-    lines = [enclosing(np.hstack([r.on_page - reach, r.on_page + reach])) for r in anchoring.runs]
-    if is_negative(255 - working, warp, coarse, halve(ink), np.array(lines)):
-        working = 255 - working
-    darkness = 255 - working
-
-    aligned = align(darkness, warp, layout, coarse, halve(ink), swaps.loose_words(dossier, layout))
-    if aligned is None:
-        return None
-    signs: dict[str, Array] = {}
-    readings, boxes = [], {}
-    warp = aligned.warp
-
-    smooth = cv2.GaussianBlur(darkness.astype(np.float32), (5, 5), SOFTEN)
-    samples = take_samples(smooth, warp, layout, sheet, ink)
-    pixel = sheet.scale / warp.scale_at(anchored.mean(axis=0))
-    fit = fit_words(samples, ink, aligned.offsets * sheet.scale, pixel)
+def read_page(dossier: Dossier, placing: Placing) -> PageFindings | None:
+    """None if no word looks like the original's."""
+    layout, sheet, warp = placing.layout, placing.sheet, placing.alignment.warp
+    soft = cv2.GaussianBlur(placing.darkness.astype(np.float32), (5, 5), SOFTENING)
+    samples = take_samples(soft, warp, layout, sheet, placing.ink)
+    pixel = sheet.scale * layout.em / (placing.em_pixels * placing.factors.mean())
+    fit = fit_words(samples, placing.ink, placing.alignment.offsets * sheet.scale, pixel)
     if not fit.seen.any():
         return None
-    carriers = _outline_carriers(dossier, layout, fit)
-    changes = [
-        _change(dossier, signs, kind, sheet, fit) if (column >= 0).any() else np.zeros_like(fit.x)
-        for kind, column in enumerate(carriers.T)
-    ]
-    letters = read_letters(
-        layout, sheet, samples, fit, changes, carriers, _foreign(dossier, layout)
-    )
-    if plan := dossier.layers.get("spacing"):
-        reading, rows = read_spacing(plan, layout, warp, letters.advances)
-        readings.append(reading)
-        boxes["spacing"] = _on_page(layout.boxes[rows], layout)
+    carriers, foreign = _outline_carriers(dossier, layout, fit), _foreign(dossier, layout)
+    changes = [_change(dossier, placing, kind, fit) for kind in range(carriers.shape[1])]
+    letters = read_letters(layout, sheet, samples, fit, changes, carriers, foreign)
+
+    read: list[tuple[Reading, Array]] = []
+    if placing.wording:
+        read.append((placing.wording.reading, placing.wording.boxes))
+    if "spacing" in dossier.layers:
+        reading, rows = read_spacing(dossier.layers["spacing"], layout, warp, letters.advances)
+        read.append((reading, layout.boxes[rows]))
     if len(letters.carriers):
         kinds = dossier.layers["font"].kinds[letters.carriers]
-        readings.append(read_outlines(letters.carriers, letters.signs, kinds))
-        read = np.isin(carriers, readings[-1].carriers).any(axis=1)
-        boxes["font"] = _on_page(layout.cells[read], layout)
-    exhibit = Exhibit(layout.page.number, boxes, _straightened(working, warp, layout))
-    seen = (warp.to_picture(layout.middles[fit.seen]) + 0.5) / factors - 0.5
-    return PageFindings(tuple(readings), exhibit, seen, ())
-
-
-def _inside(picture: Array, warp: Warp, layout: Layout) -> Array:
-    places = warp.to_picture(layout.middles)
-    return ((places >= 0) & (places < picture.shape[::-1])).all(axis=1)
-
-
-def _shrink(picture: Array, factor: float) -> Array:
-    factor = min(factor, 30_000 / max(picture.shape))
-    if factor > 0.87:
-        return picture
-    size = [max(1, round(side * factor)) for side in picture.shape[::-1]]
-    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+        reading = read_outlines(letters.carriers, letters.signs, kinds)
+        read.append((reading, layout.cells[np.isin(carriers, reading.carriers).any(axis=1)]))
+    read = [(reading, boxes) for reading, boxes in read if len(reading.carriers)]
+    findings = Findings(
+        readings=tuple(reading for reading, _ in read),
+        exhibits=(_exhibit(placing, {reading.layer: boxes for reading, boxes in read}),),
+        notes=_notes(placing, foreign[fit.seen[layout.owners]]),
+    )
+    seen = (warp.to_picture(layout.middles[fit.seen]) + 0.5) / placing.factors - 0.5
+    return PageFindings(findings, seen)
 
 
 def _outline_carriers(dossier: Dossier, layout: Layout, fit: Fit) -> Array:
+    """By glyph and kind of change; with no kinds if none of the letters seen is marked."""
+    none = np.zeros((len(layout.glyphs), 0), int)
     if "font" not in dossier.layers:
-        return np.zeros((len(layout.glyphs), 0), int)
+        return none
     glyphs = layout.page.glyphs
     found = dossier.layers["font"].carriers_of(glyphs.font, glyphs.code)[layout.glyphs]
-    return np.where(fit.seen[layout.owners, None], found, -1)
+    found = np.where(fit.seen[layout.owners, None], found, -1)
+    return found if (found >= 0).any() else none
 
 
-def _change(dossier: Dossier, signs: dict[str, Array], kind: int, sheet: Sheet, fit: Fit) -> Array:
+def _change(dossier: Dossier, placing: Placing, kind: int, fit: Fit) -> Array:
     """The ink that sign +1 of one kind of outline change adds at each sample."""
     chosen = (dossier.layers["font"].kinds == kind).astype(np.int8)
-    more, less = (sheet.ink(dossier.preview({**signs, "font": way * chosen})) for way in (1, -1))
+    more, less = (
+        placing.sheet.ink(dossier.preview({**placing.signs, "font": way * chosen}))
+        for way in (1, -1)
+    )
     return look_up(fit.look.blurred(more.astype(np.int16) - less), fit.x, fit.y) / 2
 
 
@@ -125,15 +92,22 @@ def _foreign(dossier: Dossier, layout: Layout) -> Array:
     return np.where(embedded[font], -1, font << 32 | layout.page.glyphs.code[layout.glyphs])
 
 
-def _on_page(boxes: Array, layout: Layout) -> Array:
-    corners = boxes[:, [[0, 1], [0, 3], [2, 1], [2, 3]]] @ rotation(layout.angle)
-    return np.hstack([corners.min(axis=1), corners.max(axis=1)])
+def _notes(placing: Placing, foreign: Array) -> tuple[str, ...]:
+    notes = [NOT_EMBEDDED] if (foreign >= 0).mean() > 0.5 else []
+    if placing.em_pixels < COARSE_EM:
+        notes.append("The letters in a picture are very small. A sharper one would show more.")
+    return tuple(notes)
 
 
-def _straightened(picture: Array, warp: Warp, layout: Layout) -> Array:
-    page = layout.page
+def _exhibit(placing: Placing, boxes: dict[str, Array]) -> Exhibit:
+    """Boxes and picture, turned from the layout's axes back to the page as shown."""
+    page, turn = placing.layout.page, rotation(placing.layout.angle)
+    corners = {name: b[:, [[0, 1], [0, 3], [2, 1], [2, 3]]] @ turn for name, b in boxes.items()}
     scale = EXHIBIT_SIDE / max(page.width, page.height)
     size = max(1, round(page.width * scale)), max(1, round(page.height * scale))
-    return Sheet(page.number, layout.angle, np.zeros(2), scale, *size).straighten(
-        picture, warp, 255
+    whole = Sheet(page.number, 0, np.zeros(2), scale, *size)
+    darkness = whole.resample(
+        placing.darkness, lambda points: placing.alignment.warp.to_picture(points @ turn.T), 0
     )
+    shown = {name: np.hstack([c.min(axis=1), c.max(axis=1)]) for name, c in corners.items()}
+    return Exhibit(page.number, shown, 255 - darkness)

@@ -9,8 +9,9 @@ from tracer.picture.anchors import Anchoring, anchor, find_runs
 from tracer.picture.layout import Layout, lay_out, main_angles
 from tracer.picture.ocr import Recognised
 from tracer.picture.page import PageFindings, read_page
+from tracer.picture.placing import place
 from tracer.picture.survey import Survey
-from tracer.reading import Findings
+from tracer.reading import Findings, merge
 from underseal.arrays import Array
 
 CANDIDATE_PAGES = 12
@@ -37,7 +38,8 @@ def read_frame(
         while failures < MOST_FAILURES and (anchoring := _best(layouts, lines)):
             progress(f"Reading page {anchoring.layout.page.number + 1} in {name}")
             layouts = [layout for layout in layouts if layout is not anchoring.layout]
-            if page := read_page(picture, dossier, anchoring):
+            placing = place(picture, dossier, anchoring)
+            if placing and (page := read_page(dossier, placing)):
                 found.append(page)
                 unexplained -= _explained(survey, page.seen) | {run.strip for run in anchoring.runs}
                 lines = {strip: line for strip, line in lines.items() if strip in unexplained}
@@ -50,11 +52,7 @@ def read_frame(
         lines = survey.sample(picture, rest)
     if not found:
         return Findings(notes=(f"{name} could not be aligned with a page of the document.",))
-    return Findings(
-        readings=tuple(r for page in found for r in page.readings if len(r.carriers)),
-        exhibits=tuple(page.exhibit for page in found),
-        notes=tuple(dict.fromkeys(note for page in found for note in page.notes)),
-    )
+    return merge(page.findings for page in found)
 
 
 def _candidates(dossier: Dossier, pages: Sequence[int]) -> list[Layout]:

@@ -9,12 +9,12 @@ from pypdfium2 import raw
 
 from underseal.arrays import Array
 
-_LOCK = threading.RLock()  # PDFium must not be entered by two threads at once
+LOCK = threading.RLock()  # PDFium must not be entered by two threads at once
 
 
 @contextmanager
 def opened(data: bytes, number: int, password: str = "") -> Iterator[pypdfium2.PdfPage]:
-    with _LOCK:
+    with LOCK:
         document = pypdfium2.PdfDocument(data, password or None)
         try:
             yield document[number]

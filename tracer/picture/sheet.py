@@ -1,6 +1,7 @@
 """The part of a page that a picture shows, as pixels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -65,11 +66,16 @@ class Sheet:
             wide = draw(page, matrix * [[2], [1]], (2 * self.width, self.height))
         return 255 - cv2.resize(wide, (self.width, self.height), interpolation=cv2.INTER_AREA)
 
-    def straighten(self, picture: Array, warp: Warp, outside: float) -> Array:
-        """The picture on this grid."""
-        places = dense(lambda at: warp.to_picture(self.to_points(at)), self.width, self.height)
-        return cv2.remap(picture, places[..., 0], places[..., 1], cv2.INTER_LINEAR, None,
-                         cv2.BORDER_CONSTANT, [outside])  # fmt: skip
+    def straighten(self, picture: Array, warp: Warp) -> Array:
+        """The picture on this grid, with blank paper where it ends."""
+        return self.resample(picture, warp.to_picture, float(np.median(picture[::4, ::4])))
+
+    def resample(
+        self, picture: Array, to_picture: Callable[[Array], Array], outside: float
+    ) -> Array:
+        places = dense(lambda at: to_picture(self.to_points(at)), self.width, self.height)
+        x, y = places[..., 0], places[..., 1]
+        return cv2.remap(picture, x, y, cv2.INTER_LINEAR, borderValue=[outside])
 
 
 def halve(pixels: Array) -> Array:
