@@ -32,8 +32,7 @@ CANDIDATES = 8  # nearest shapes to which a leaked glyph is fitted
 NOISE = 0.0008  # in one feature of a signature, from the lowest bits and from rounding
 WORST_FIT = 0.004  # the residue, in the same units, above which a glyph is some other shape
 CERTAIN = 3.0
-# A change is read when it has about the planned size, or twice that: a copy marked once more.
-SMALLEST, LARGEST = 0.5, 2.6
+SMALLEST = 0.5  # of the planned size; a change that measures less is not read
 
 
 @dataclass(frozen=True)
@@ -85,12 +84,16 @@ def _fit(seen: Array, planned: Array) -> tuple[Array, Array]:
     near = np.argsort(distances, axis=1)[:, :CANDIDATES]
     differences = seen[:, None] - unmarked[near]
     sizes = np.einsum("gckf,gcf->gck", solvers[near], differences)
-    residues = differences - np.einsum("gck,gckf->gcf", sizes.clip(-2, 2), effects[near])
-    misfits = np.sqrt((residues**2).mean(axis=2))
+    # Faces can be so alike that some mix of changes turns one's letter into the other's. So a fit
+    # is judged by the nearest sizes that a glyph can really have: marked once, or else not at all
+    # or twice.
+    possible = np.stack([np.sign(sizes), 2 * np.rint(sizes / 2).clip(-1, 1)])
+    residues = differences - np.einsum("pgck,gckf->pgcf", possible, effects[near])
+    misfits = np.sqrt((residues**2).mean(axis=3)).min(axis=0)
     best = np.arange(len(seen)), misfits.argmin(axis=1)
     shapes, size, misfit = near[best], sizes[best], misfits[best][:, None]
     variance = np.maximum(misfit, NOISE) ** 2 * spread[shapes].diagonal(axis1=1, axis2=2)
-    readable = (misfit < WORST_FIT) & (np.abs(size) > SMALLEST) & (np.abs(size) < LARGEST)
+    readable = (misfit < WORST_FIT) & (np.abs(size) > SMALLEST)
     return shapes, readable * (size / variance).clip(-CERTAIN, CERTAIN)
 
 

@@ -7,10 +7,11 @@ from marker.layers.font.lookup import SCRIPT, flags_of, glyph_finder
 from marker.layers.font.options import FontOptions
 from marker.layers.font.outline import Outline
 from marker.layers.font.programs import Program, Unusable, open_program, program_stream
+from marker.layers.font.programs.hinted import as_shown
 from marker.layers.font.programs.truetype import TrueType
 from marker.layers.font.substitutes import substitute
 from marker.layers.font.usage import Use
-from marker.pdf.fonts import UNKNOWN, CompositeFont
+from marker.pdf.fonts import UNKNOWN, CompositeFont, Font
 from marker.pdf.opening import stream_bytes
 
 # Scripts whose letters stand apart, by the first word of their Unicode names.
@@ -43,9 +44,12 @@ def open_face(use: Use, options: FontOptions) -> Face:
     if font.subtype == "Type3":
         raise Unusable("it is a Type 3 font")
     if font.embedded:
-        name, program = font.name, open_program(stream_bytes(program_stream(font)) or b"")
+        name, data = font.name, stream_bytes(program_stream(font)) or b""
+        program = open_program(data)
         find = glyph_finder(font, program)
         glyphs = {code: find(code) for code in use.seen}
+        if isinstance(program, TrueType):
+            program = as_shown(program, data, (glyphs[c] for c in glyphs if _is_ideograph(font, c)))
     elif options.embed:
         name, program, glyphs = substitute(use, options.folders)
     else:
@@ -63,9 +67,9 @@ def _outline(use: Use, program: Program, code: int, glyph: int) -> Outline:
         if use.seen[code] and not text.isspace() and (code >= 32 or use.font.width(code)):
             raise Unusable("some of its codes have no glyph")
         return Outline.blank()
-    outline = program.outline(glyph)
-    # Some older Chinese fonts build each character from strokes that only hinting puts in place.
-    ideograph = "\u3400" <= text[0] <= "\u9fff" or (text == UNKNOWN and use.font.width(code) > 990)
-    if ideograph and isinstance(program, TrueType) and program.assembled_by_hints(glyph):
-        raise Unusable("its letters take their shape from hinting")
-    return outline
+    return program.outline(glyph)
+
+
+def _is_ideograph(font: Font, code: int) -> bool:
+    text = font.text(code)
+    return "\u3400" <= text[0] <= "\u9fff" or (text == UNKNOWN and font.width(code) > 990)

@@ -23,7 +23,7 @@ def can_recode(face: Face, scramble: bool) -> bool:
         fits = font.code_bytes == 2 and not font.vertical and len(face.outlines) < 60_000
     else:
         fits = len(face.outlines.keys() - {FIRST_CODE}) < 256 - FIRST_CODE
-    return fits and (scramble or all(font.text(code) != UNKNOWN for code in face.use.seen))
+    return fits and (scramble or len(_known_texts(face)) == len(face.outlines))
 
 
 def order_of(face: Face, symbols: int) -> list[int | None]:
@@ -51,7 +51,7 @@ def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool)
         # Glyphs keep their names, which tell their text where a converter drops /ToUnicode.
         label = font.glyph_names.get(code, "") if named and code is not None else ""
         if not re.fullmatch(r"[\w.-]{1,63}", label, re.ASCII):
-            label = f"_{index}"
+            label = f"slot{index}"
         while label in taken:
             label += f".{index}"
         taken.add(label)
@@ -65,16 +65,25 @@ def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool)
 
 def texts_of(face: Face, order: list[int | None], scramble: bool) -> dict[int, str]:
     """What each slot copies out as."""
+    known = _known_texts(face)
+    texts = {index: known[code] for index, code in enumerate(order) if code in known}
+    return {index: _scrambled(index, text) for index, text in texts.items()} if scramble else texts
+
+
+def _known_texts(face: Face) -> dict[int, str]:
     font, texts = face.use.font, {}
     stated = parse_cmap(stream_bytes(entry(font.object, "/ToUnicode")) or b"").text
-    for index, code in enumerate(order):
-        if code is not None and (text := font.text(code)) != UNKNOWN:
-            if code not in stated and "\ufb00" <= text <= "\ufb06":
-                text = unicodedata.normalize("NFKC", text)  # as viewers spell out a glyph named fi
-            texts[index] = _scrambled(index, text) if scramble and not text.isspace() else text
+    for code in face.outlines:
+        text = font.text(code)
+        if code in stated:
+            texts[code] = stated[code] or text
+        elif "\ufb00" <= text <= "\ufb06":
+            texts[code] = unicodedata.normalize("NFKC", text)  # as viewers spell out the name fi
+        elif text != UNKNOWN:
+            texts[code] = text
     return texts
 
 
 def _scrambled(index: int, text: str) -> str:
     wrong = [chr(33 + (index + step) % 94) for step in range(2)]
-    return wrong[wrong[0] == text]
+    return text if text.isspace() else wrong[wrong[0] == text]

@@ -59,7 +59,7 @@ def write_cff(source: PostScript, slots: list[Slot], composite: bool, name: str)
         private = (len(_PRIVATE_DICT), *found.pop(_PRIVATE))
         return found if composite else found | {_PRIVATE: private}
 
-    # Numbers in a dictionary all take five bytes, so its size does not depend on them.
+    # Offsets in a dictionary all take five bytes, so its size does not depend on them.
     start = len(front(entries(dict.fromkeys([*parts(0), _CHARSTRINGS], 0))))
     body = parts(start) | {_CHARSTRINGS: _index(charstrings)}
     starts = np.cumsum([start, *map(len, body.values())]).tolist()
@@ -127,10 +127,14 @@ def _width(slot: Slot) -> int:
 
 def _dictionary(entries: dict[int, tuple[int, ...]]) -> bytes:
     return b"".join(
-        b"".join(struct.pack(">Bi", 29, operand) for operand in operands)
-        + operator.to_bytes(1 + (operator > 255))
+        b"".join(map(_integer, operands)) + operator.to_bytes(1 + (operator > 255))
         for operator, operands in entries.items()
     )
+
+
+def _integer(value: int) -> bytes:
+    # FreeType misreads a negative number of five bytes in the bounding box.
+    return struct.pack(">Bh", _SHORT, value) if value < 0 else struct.pack(">Bi", 29, value)
 
 
 def _index(items: list[bytes]) -> bytes:

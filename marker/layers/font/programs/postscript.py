@@ -65,6 +65,7 @@ class Compact(PostScript):
         fonts = CFFFontSet()
         fonts.decompile(io.BytesIO(data), None)
         self._top = top = fonts[0]
+        top.rawDict.setdefault("charset", 0)  # the default, which fontTools does not supply
         super().__init__(list(top.charset))
         if top.PaintType:
             raise Unusable("its letters are strokes, not outlines")

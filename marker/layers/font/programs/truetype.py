@@ -9,7 +9,7 @@ from fontTools.ttLib.tables._g_l_y_f import USE_MY_METRICS, Glyph, table__g_l_y_
 from marker.layers.font.outline import Outline
 from marker.layers.font.programs.model import Program, Unusable
 
-FINEST_EM = 2000  # coarser fonts are scaled up, so that the lowest bit of a point is invisible
+LEAST_EM = 2000  # coarser fonts are scaled up, so that the lowest bit of a point is invisible
 
 
 def tables_of(data: bytes) -> dict[str, bytes]:
@@ -20,7 +20,7 @@ def tables_of(data: bytes) -> dict[str, bytes]:
 
 
 class TrueType(Program):
-    def __init__(self, tables: dict[str, bytes]) -> None:
+    def __init__(self, tables: dict[str, bytes], least_em: int = LEAST_EM) -> None:
         if tables.keys() & {"COLR", "CBDT", "sbix", "SVG "}:
             raise Unusable("it is a colour font")
         self.tables = tables
@@ -29,7 +29,7 @@ class TrueType(Program):
         starts = np.frombuffer(loca, f">u{size}", len(loca) // size).astype(int)
         self._starts = starts * (4 // size)
         self.count = min(_word(tables["maxp"], 4), len(starts) - 1)
-        self.scale = -(-FINEST_EM // _word(head, 18))
+        self.scale = -(-least_em // _word(head, 18))
         self.em = _word(head, 18) * self.scale
         self.fs_type = _word(tables.get("OS/2", b""), 8)
         self._metrics = _word(tables["hhea"], 34)
@@ -42,12 +42,8 @@ class TrueType(Program):
         """In thousandths of an em."""
         return _word(self._hmtx, 4 * min(glyph, self._metrics - 1)) * self.scale * 1000 / self.em
 
-    def assembled_by_hints(self, glyph: int) -> bool:
-        """Whether the glyph's instructions may be what puts its components in place."""
-        if _word(self._glyf, self._starts[glyph]) < 0x8000:
-            return False
-        found = self.glyph(glyph)
-        return found.isComposite() and len(found.components) > 1 and hasattr(found, "program")
+    def is_composite(self, glyph: int) -> bool:
+        return _word(self._glyf, self._starts[glyph]) >= 0x8000
 
     def look_up(self, platform: int, encoding: int, code: int) -> int:
         """A glyph by one of the `cmap` subtables; 0 if there is none."""
@@ -60,7 +56,7 @@ class TrueType(Program):
             return _word(table, 10 + 2 * index) if 0 <= index < _word(table, 8) else 0
         return _segment_look_up(table, code) if kind == 4 else 0
 
-    def glyph(self, number: int) -> Glyph:
+    def decoded(self, number: int) -> Glyph:
         data = self._glyf[self._starts[number] : self._starts[number + 1]]
         contours = _word(data, 0)
         self.spend(10 + (_word(data, 8 + 2 * contours) if 0 < contours < 0x8000 else 0))
@@ -69,7 +65,7 @@ class TrueType(Program):
         return found
 
     def _outline(self, glyph: int) -> Outline:
-        found = self.glyph(glyph)
+        found = self.decoded(glyph)
         if not found.numberOfContours:
             return Outline.blank()
         coordinates, ends, flags = found.getCoordinates(_Components(self))
@@ -82,7 +78,7 @@ class TrueType(Program):
         """Viewers slide an outline until its stated left edge meets its left side bearing."""
         for part in reversed(getattr(found, "components", [])):
             if part.flags & USE_MY_METRICS:
-                return self._origin(part.glyphName, self.glyph(part.glyphName))
+                return self._origin(part.glyphName, self.decoded(part.glyphName))
         at = 4 * glyph + 2 if glyph < self._metrics else 2 * (self._metrics + glyph)
         return int.from_bytes(self._hmtx[at : at + 2], signed=True) - getattr(found, "xMin", 0)
 
@@ -108,7 +104,7 @@ class _Components(table__g_l_y_f):
         return number
 
     def __getitem__(self, number: int) -> Glyph:
-        return self._program.glyph(number)
+        return self._program.decoded(number)
 
 
 def _word(data: bytes, at: int) -> int:
