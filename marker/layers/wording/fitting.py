@@ -20,6 +20,7 @@ SAME_END = 0.04
 PROTRUSION = 0.3  # of hyphens and punctuation, beyond a justified margin
 CLEARANCE = 1.5  # from the next column or cell; more than the gap that ends a line
 RULE_CLEARANCE = 0.4
+TALLEST_MARK = 2.5  # of a link or a highlight; a taller shape is background
 SAME_COLUMN = 4.0  # between the starts of lines
 NEIGHBOURS = 8  # lines on each side, which show where the column ends
 STILL = 1e-4  # points
@@ -52,10 +53,7 @@ class Room:
         words = page.words_of(line)
         self._size = words[len(words) // 2].size
         self._gaps = np.array([b.start - a.end for a, b in pairwise(words)])
-        pinned = np.flatnonzero([word.pinned for word in words])
-        # What lies between two pinned words is underlined, linked or highlighted.
-        self._held = np.zeros(len(words), bool)
-        self._held[pinned.min(initial=len(words)) : pinned.max(initial=-1) + 1] = True
+        self._held = _held(page, line, self._size)
         self._slack = _slack(page, number, boxes, self._size)
         self._fits: list[Fit] = []
 
@@ -113,6 +111,20 @@ class Room:
     def _allows(self, gaps: Array | float, least: Array | float, most: Array | float) -> bool:
         wide_enough = (gaps + least >= NARROWEST_GAP * self._size) | (least > -STILL)
         return bool(np.all(wide_enough & (most <= MOST_STRETCH * self._size)))
+
+
+def _held(page: Page, line: Line, size: float) -> Array:
+    """The words that may neither move nor change: pinned, underlined, linked or highlighted."""
+    words = page.words_of(line)
+    held = np.array([word.pinned for word in words])
+    if held.any():
+        left, top, right, bottom = page.rules.T
+        level = (top < line.box[3] + RULE_CLEARANCE * size) & (bottom > line.baseline - size / 2)
+        within = (left > line.box[0] - size) & (right < line.box[2] + size)
+        marks = level & within & (bottom - top < TALLEST_MARK * size)
+        middles = np.array([[(word.start + word.end) / 2] for word in words])
+        held |= ((left[marks] < middles) & (middles < right[marks])).any(axis=1)
+    return held
 
 
 def _slack(page: Page, number: int, boxes: Array, size: float) -> float | None:

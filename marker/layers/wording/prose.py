@@ -109,7 +109,9 @@ def _is_title(words: Sequence[Printed]) -> bool:
 
 
 def _is_heading(words: Sequence[Printed]) -> bool:
-    return len(words) <= HEADING_WORDS and not words[-1].text.endswith((*".;:,)", "and", "or"))
+    bulleted = len(words[0].text) == 1 and not words[0].text.isalnum()
+    closed = words[-1].text.endswith((*".;:,)", "and", "or"))
+    return len(words) <= HEADING_WORDS and not bulleted and not closed
 
 
 def _is_block_quotation(before: list[_Row], rows: list[_Row]) -> bool:

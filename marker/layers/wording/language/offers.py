@@ -14,6 +14,7 @@ GROUP = {"n": "NOUN", "v": "VERB", "a": "ADJ", "r": "ADV"}
 FRAME = {"n": "noun", "v": "verb", "a": "adjective", "r": "adverb"}
 # Sources, in rising order of trust.
 MODEL, REORDERED, LISTED, TAGGED, OWN = range(5)
+DROPPED = "-"
 HOMOGRAPH_BONUS = 0.1
 RANK_STEP = 0.3  # between a rule's first choice and its next
 
@@ -55,7 +56,11 @@ def rule_offers(
         written = not rule.part and tuple(clause.words[place:end]) == rule.words
         if written and rule.allows(clause.tagged, place, end):
             for rank, other in enumerate(rule.others):
-                yield Offer(place, end, tuple(other.split()), source, 1 - RANK_STEP * rank)
+                merit = 1 - RANK_STEP * rank
+                if other == DROPPED:  # each form needs a word, so the one before joins in
+                    yield Offer(place - 1, end, (clause.words[place - 1],), source, merit)
+                else:
+                    yield Offer(place, end, tuple(other.split()), source, merit)
     for lemma in dict.fromkeys(lemma for _, lemma in graph.readings(word)):
         for rule in rules.get(lemma, ()):
             if rule.part and plays(clause, place, rule.part):

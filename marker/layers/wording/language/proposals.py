@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from marker.layers.wording.language import context
 from marker.layers.wording.language.caching import load_graph
+from marker.layers.wording.language.constructions import constructions
 from marker.layers.wording.language.lists import listed
 from marker.layers.wording.language.offers import (
     LISTED,
@@ -110,7 +111,8 @@ class Proposer:
             return
         yield from rule_offers(clause, place, self._own, self._graph, OWN)
         yield from rule_offers(clause, place, listed_rules(), self._graph, LISTED)
-        yield from reorderings(clause, place, self._usage)
+        yield from constructions(clause, place, self._graph)
+        yield from reorderings(clause, place)
         if self._options.context_model:
             yield from context.graph_offers(clause, place, self._graph)
 

@@ -22,11 +22,12 @@ class Step:
 
     labels: frozenset[str]
     negated: bool
+    loose: bool  # a possible reading is enough
     repeat: str  # "", "?" or "*"
 
     def accepts(self, token: Tagged, cautious: bool) -> bool:
         """Doubt always counts against a swap, so a veto reads doubt the other way."""
-        known = token.sure if cautious != self.negated else token.possible
+        known = token.sure if cautious != self.negated and not self.loose else token.possible
         return self.labels.isdisjoint(known) == self.negated
 
 
@@ -119,14 +120,15 @@ def _patterns(where: str) -> tuple[Pattern, ...]:
 @cache
 def _step(item: str) -> Step:
     repeat = item[-1] if item[-1] in "?*" else ""
-    names = item.removeprefix("!").removesuffix(repeat).split("|")
-    return Step(frozenset(_labels(names)), item.startswith("!"), repeat)
+    names = item.lstrip("!~").removesuffix(repeat).split("|")
+    return Step(frozenset(labels(names)), item[0] == "!", item[0] == "~", repeat)
 
 
-def _labels(names: list[str]) -> Iterator[str]:
+def labels(names: list[str]) -> Iterator[str]:
+    """The names, with each class spelt out."""
     for name in names:
         if name.startswith("@"):
-            yield from _labels(_definitions("classes")[name].split())
+            yield from labels(_definitions("classes")[name].split())
         else:
             yield name
 

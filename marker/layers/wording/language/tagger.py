@@ -19,6 +19,7 @@ SURE = 0.8
 POSSIBLE = 0.15
 GROUPS = {
     "NOUN": ("NN", "NNS", "NAME"),
+    "COMMON": TAGS["n"],
     "VERB": TAGS["v"],
     "FINITE": ("VBP", "VBZ", "VBD", "MODAL", "BE", "HAVE"),
     "PAST": ("VBD", "VBN"),

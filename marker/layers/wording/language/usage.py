@@ -51,8 +51,8 @@ class Usage:
         other_side = r"[iy]z(?:e|ing)|fulfill\b" if self._british else r"amongst|in future"
         return re.search(other_side, text) is None
 
-    def is_term(self, *words: str) -> bool:
-        return all(self._pairs[pair] >= TERM_USES for pair in pairwise(words))
+    def is_term(self, one: str, other: str) -> bool:
+        return self._pairs[one, other] >= TERM_USES
 
     def has_pair(self, one: str, other: str) -> bool:
         return (one, other) in self._pairs
