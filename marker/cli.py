@@ -10,8 +10,10 @@ from underseal.commands import setup_commands
 
 from marker.api import Marker, Options, Registration
 from marker.layers.font.options import FontOptions
+from marker.layers.wording.flags import wording_flags, wording_options
 from marker.ledger.cli import deliver
 from marker.portal.commands import COMMANDS as PORTAL_COMMANDS
+from marker.review_command import review
 from underseal.files import read_file, require_writable, write_file
 from underseal.home import make_folder
 from underseal.people import file_names, read_people
@@ -43,6 +45,7 @@ def marker(ctx: click.Context, home: Path) -> None:
 @click.option("--remove-signature", is_flag=True, help="Accept a signed PDF, and unsign it.")
 @click.option("--embed-fonts", is_flag=True, help="Embed open faces for fonts that were left out.")
 @click.option("--font-dir", type=Path, multiple=True, help="Look here first for those faces.")
+@wording_flags
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @click.pass_obj
 def register(
@@ -55,6 +58,7 @@ def register(
         tickets=tickets,
         remove_signature=remove_signature,
         font=FontOptions(embed_fonts, tuple(str(folder.absolute()) for folder in font_dir)),
+        wording=wording_options(**wording),
     )
     with shown_progress() as progress:
         registration = Marker(home).register(
@@ -153,5 +157,5 @@ def _describe(registration: Registration) -> str:
     return "\n".join(lines)
 
 
-for command in (*setup_commands("marker"), deliver, *PORTAL_COMMANDS):
+for command in (review, *setup_commands("marker"), deliver, *PORTAL_COMMANDS):
     marker.add_command(command)

@@ -64,7 +64,13 @@ def take_in(file: LeakFile, password: str, progress: Progress) -> Intake:
         return _take_in_pdf(file.data, password, progress)
     from tracer.text import open_text
 
-    return Intake([open_text(file.data, file.name)])
+    text = open_text(file.data, file.name)
+    attached = [take_in(LeakFile(*part), password, progress) for part in text.attachments]
+    return Intake(
+        leaks=[text, *(leak for part in attached for leak in part.leaks)],
+        symbols=[symbols for part in attached for symbols in part.symbols],
+        later=[opener for part in attached for opener in part.later],
+    )
 
 
 def _take_in_pdf(data: bytes, password: str, progress: Progress) -> Intake:

@@ -45,7 +45,7 @@ def decide(outcome: Outcome, threshold: float) -> Verdict:
         )
     for document, envelope in envelopes.items():
         chosen = next((c for c in outcome.candidates if c.dossier.document == document), None)
-        reason = "The verdict rests on the envelope alone, so the escrow may need a staff list."
+        reason = "Only the envelope was read, so the escrow may need a staff list."
         return Verdict("traced", document, chosen, {}, envelope, ENVELOPE_BOUND, (reason,))
     foreign = ("The leak holds an envelope that this installation's marker did not make.",)
     reasons = foreign if outcome.envelopes.state == "invalid" else ()

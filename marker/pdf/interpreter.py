@@ -17,6 +17,8 @@ from marker.pdf.shows import Reset, Show
 from underseal import limits
 from underseal.errors import BadInput
 
+FRAME_POINTS = 9  # a box with round corners
+LARGE_SHAPE = 24  # points
 _UNIT_SQUARE = (0, 0, 1, 0, 0, 1, 1, 1)
 _MODE_FLAGS = {3: Flag.HIDDEN, 7: Flag.HIDDEN, 4: Flag.FIXED, 5: Flag.FIXED, 6: Flag.FIXED}
 _SETTINGS = {b"Tc": "char_space", b"Tw": "word_space", b"Tz": "stretch", b"TL": "leading",
@@ -214,7 +216,10 @@ class Interpreter:
 
     def end_path(self, _: bytes) -> None:
         if self.path:
-            self.drawing.rules.append(bounds(self.path, self.state.matrix))
+            box = left, top, right, bottom = bounds(self.path, self.state.matrix)
+            # The box of a large free shape, such as a watermark's letter, is no edge on the page.
+            if len(self.path) <= 2 * FRAME_POINTS or min(right - left, bottom - top) < LARGE_SHAPE:
+                self.drawing.rules.append(box)
             self.path = []
 
     def draw_object(self, operands: bytes) -> None:

@@ -27,7 +27,10 @@ NO_CARRIERS = "No line has three or more words with gaps between them."
 
 def plan(editor: Editor, options: Options) -> Plan:
     pages = editor.document.pages
-    found = [carrier for page in pages for carrier in _carriers(page)]
+    towed: dict[int, set[int]] = {page.number: set() for page in pages}
+    for swap in editor.swaps:  # a swapped phrase moves as one, with its first word
+        towed[swap.page].update(range(swap.first_glyph + 1, swap.end_glyph))
+    found = [carrier for page in pages for carrier in _carriers(page, towed[page.number])]
     words = np.array([number for number, _ in found], np.int32)
     editor.move(words)
     segments = find_segments(pages)
@@ -39,7 +42,7 @@ def plan(editor: Editor, options: Options) -> Plan:
     )
 
 
-def _carriers(page: Page) -> Iterator[tuple[int, float]]:
+def _carriers(page: Page, towed_glyphs: set[int]) -> Iterator[tuple[int, float]]:
     """The number and size of each inner word that has room on both sides."""
     overprinted = _overprinted(page)
     for line in page.lines:
@@ -49,7 +52,8 @@ def _carriers(page: Page) -> Iterator[tuple[int, float]]:
         roomy = [_has_room(page, one, other) for one, other in pairwise(words)]
         for at in range(1, len(words) - 1):
             word, index = words[at], line.first + at
-            if roomy[at - 1] and roomy[at] and not word.pinned and index not in overprinted:
+            held = word.pinned or index in overprinted or word.glyphs[0] in towed_glyphs
+            if roomy[at - 1] and roomy[at] and not held:
                 size = min(word.size, words[at - 1].size, words[at + 1].size)
                 yield page.first_word + index, size
 

@@ -11,10 +11,11 @@ from tests.support.contents import PLAIN
 from tests.support.pdfs import build, model, spacing_dossier
 from underseal.errors import BadInput
 
-TOKENS = (
+WORDS = (
     b"BT ET q Q cm Tf /F /G /A Do Td TD Tm T* Tj TJ ' \" Tc Tw Tz TL Ts Tr [ ] ( ) << >> <41> <4 "
     b"BDC EMC BI ID EI re m l f gs 0 1 -1 12 72 .5 1e9 99999999999999999999 - . 1.2.3 % \\ \xfe"
-).split() + [b"(a b c d)", b"\n", b"[(a)-400(b)-400(c)]", b"1 0 0 1 9 9", b"9" * 400]
+)
+TOKENS = [*WORDS.split(), b"(a b c d)", b"\n", b"[(a)-400(b)-400(c)]", b"1 0 0 1 9 9", b"9" * 400]
 soup = st.lists(st.sampled_from(TOKENS), max_size=40).map(b" ".join)
 
 
