@@ -12,7 +12,7 @@ from underseal.errors import BadInput
 from underseal.files import read_file
 from underseal.tables import Row, parse_table
 
-__all__ = ["file_names", "normalise", "parse_people", "read_people", "read_staff"]
+__all__ = ["file_names", "normalise", "parse_people", "read_people", "read_staff", "split_people"]
 
 _ADDRESS_HEADINGS = (
     *("email", "email address", "mail", "mail address", "work email", "primary email"),
@@ -28,6 +28,7 @@ _PART = r'[^\s@<>()\[\],;:"]+'
 _ADDRESS = re.compile(f"{_PART}@{_PART}")
 _WRAPPED = re.compile(rf"[<(\[] ?(?:mailto:|smtp:)?'?({_PART}@{_PART}?)'? ?[>)\]]$")
 _BARE = re.compile(rf"(?:mailto:|smtp:)?({_PART}@{_PART})(?: ?\([^()]*\))?")
+_LISTED = re.compile(r"[^@]*+@[^,;]*+|.+")
 _QUOTES = ('""', "''", "“”", "‘’")
 _SPOILT = re.compile(r"#(?:n/a|ref!|value!|name\?|div/0!|null!|num!)|\d[.,]\d+e\+\d+")
 _RESERVED = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)")
@@ -76,6 +77,19 @@ def read_staff(path: Path) -> list[str]:
     rows = parse_table(data, path.name, columns, optional=columns)
     found = (_identifier(row, key, path.name) for row in rows for key in columns if row[key])
     return _distinct(found, path.name)
+
+
+def split_people(text: str) -> list[str]:
+    """The identifiers in typed text: one a line, or addresses as a mail program lists them."""
+    people = []
+    for number, line in enumerate(text.splitlines(), 1):
+        # A separator counts only after an address, so `Doe, Jo <jo@example.org>` stays whole.
+        entries = _LISTED.findall(line) if line.count("@") > 1 else [line]
+        try:
+            people += [normalise(entry) for entry in entries if entry.strip(" \t,;")]
+        except BadInput as error:
+            raise BadInput(f"Line {number}: {error.cause}", error.hint) from error
+    return list(dict.fromkeys(people))
 
 
 def file_names(ids: Iterable[str]) -> list[str]:

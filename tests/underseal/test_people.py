@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from underseal.errors import BadInput
-from underseal.people import file_names, normalise, parse_people, read_staff
+from underseal.people import file_names, normalise, parse_people, read_staff, split_people
 
 # Envelopes hold digests of these forms. Add to this table, and never change a line.
 FROZEN = {
@@ -61,6 +61,13 @@ def test_a_list_of_one_column_may_hold_commas():
 def test_a_bad_row_is_named(row):
     with pytest.raises(BadInput, match="list, row 3"):
         parse_people(f"name,id\nJo,7\n{row}\n".encode(), "list")
+
+
+def test_typed_lists():
+    text = "Doe, Jo <jo@x>; Al <al@x>, ed@x;\n\nRoe, Bo <bo@x>\n0042\nJO@x"
+    assert split_people(text) == ["jo@x", "al@x", "ed@x", "bo@x", "0042"]
+    with pytest.raises(BadInput, match="Line 2"):
+        split_people("jo@x\nal@x ed@x")
 
 
 def test_a_staff_list_gives_every_identifier(tmp_path):

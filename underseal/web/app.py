@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import jinja2
 from flask import Flask, Response, g, request
+from werkzeug.routing import BaseConverter
 
 from underseal import limits
 from underseal.web import access, failures, signin
@@ -35,6 +36,12 @@ class Link(NamedTuple):
     endpoint: str
 
 
+class _Identifier(BaseConverter):
+    """`<id:name>` in a route. Nothing else gets as far as a query or a file name."""
+
+    regex = "[0-9a-f]{8,64}"
+
+
 def base_app(site: Site, package: str, menu: Sequence[Link]) -> Flask:
     """`package` is the role's web package, whose `templates` folder extends the shared one."""
     app = Flask(package, static_folder=_HERE / "static")
@@ -52,6 +59,7 @@ def base_app(site: Site, package: str, menu: Sequence[Link]) -> Flask:
         MAX_FORM_PARTS=limits.FORM_PARTS,
     )
     app.extensions["underseal"] = site
+    app.url_map.converters["id"] = _Identifier
     _set_up_templates(app, site, menu)
     app.before_request(access.guard)
     app.after_request(_add_headers)

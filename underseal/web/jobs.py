@@ -40,6 +40,10 @@ class Job:
     def finished(self) -> bool:
         return self.state in ("done", "failed")
 
+    def status(self) -> dict[str, object]:
+        """What a page's script asks for while it waits."""
+        return {"finished": self.finished, "progress": self.message}
+
 
 @dataclass(frozen=True)
 class Lease:

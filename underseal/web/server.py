@@ -17,7 +17,7 @@ from underseal import limits
 from underseal.errors import BadInput
 from underseal.web.access import rule_of
 from underseal.web.failures import report
-from underseal.web.settings import LOOPBACK
+from underseal.web.settings import LOOPBACK, Settings
 from underseal.web.site import Site
 from underseal.web.worker import Worker
 
@@ -43,11 +43,7 @@ def serve(
     site: Site, host: str, port: int, threads: int, workers: int, announce: Callable[[str], None]
 ) -> None:
     """Serve until interrupted. `announce` gets the address once it is listening."""
-    if host not in LOOPBACK and not site.settings.secure:
-        raise BadInput(
-            f"Listening on {host} would carry passwords and documents in the clear.",
-            'Put a TLS proxy in front, and set `url = "https://..."` in web.toml.',
-        )
+    require_tls_off_loopback(host, site.settings)
     app = pkgutil.resolve_name(site.desk.factory)(site)
     listener = _listen(host, port)
     server = create_server(app, site, listener, threads)
@@ -63,6 +59,14 @@ def work(site: Site, workers: int) -> None:
     with _beside(_worker_loops(site, workers)) as stop:
         while not stop.wait(1):
             pass
+
+
+def require_tls_off_loopback(host: str, settings: Settings) -> None:
+    if host not in LOOPBACK and not settings.secure:
+        raise BadInput(
+            f"Listening on {host} would carry passwords and documents in the clear.",
+            'Put a TLS proxy in front, and set `url = "https://..."` in web.toml.',
+        )
 
 
 def create_server(app: Flask, site: Site, listener: socket.socket, threads: int) -> Any:

@@ -1,0 +1,42 @@
+"""The portal's jobs. Each runs in a process of its own."""
+
+from typing import Any
+
+import msgspec
+
+from marker.api import Marker, Options
+from marker.layers.font.options import FontOptions
+from marker.portal.preparations import upload_path
+from marker.review import Decisions, Review
+from underseal.files import read_file
+from underseal.web.desk import Work
+
+
+def register(work: Work) -> dict[str, Any]:
+    given = work.arguments
+    every_layer = set(given["layers"]) == set(work.home.policy.marking.layers)
+    options = Options(
+        layers=None if every_layer else tuple(given["layers"]),
+        remove_signature=given["remove_signature"],
+        font=FontOptions(embed=given["embed_fonts"]),
+    )
+    registration = Marker(work.home).register(
+        read_file(upload_path(work.home, given["upload"])),
+        options,
+        password=given["password"],
+        title=given["title"],
+        progress=work.progress,
+    )
+    return {"document": registration.document}
+
+
+def revise(work: Work) -> dict[str, Any]:
+    """With no decisions, takes back the earlier ones."""
+    given = work.arguments
+    review = Review(Marker(work.home), given["document"])
+    if given["decisions"] is None:
+        review.reset(given["password"], work.progress)
+    else:
+        decisions = msgspec.convert(given["decisions"], Decisions)
+        review.decide(decisions, given["password"], work.progress)
+    return {"document": review.document}

@@ -1,0 +1,116 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+
+from marker.api import Marker
+from marker.portal.tally import CapReached, counted
+from marker.portal.tokens import Tokens
+from tests.support.web import words
+
+both_backends = pytest.mark.parametrize("app", ["sqlite", "cluster"], indirect=True)
+
+
+@both_backends
+def test_only_the_audience_gets_copies_and_only_until_withdrawal(app, staff, document):
+    listed = "Name;E-Mail\nJosé;JOSÉ@example.org\n".encode("cp1252")
+    staff.post(f"/documents/{document}/publish", title="Plan", list=listed, groups="The  Board")
+    named = app.visitor("josé@example.org", "reader")
+    member = app.visitor("al@example.org", "reader", groups=["the board"])
+    outsider = app.visitor("ed@example.org", "reader", groups=["board"])
+
+    assert app.site.home.policy.marking.reader_notice in words(named.get("/"))
+    copies = {reader.post(f"/read/{document}").data for reader in (named, member)}
+    assert [copy[:4] for copy in copies] == [b"%PDF"] * 2
+    assert "Nothing has been published" in words(outsider.get("/"))
+    outsider.post(f"/read/{document}", 404)
+
+    staff.post(f"/documents/{document}/withdraw")
+    named.post(f"/read/{document}", 404)
+    assert Marker(app.site.home).issued(document) == 2
+
+
+def test_the_cap_is_for_each_reader_and_outlasts_publishing_again(app, staff, document):
+    staff.post(f"/documents/{document}/publish", everyone="on")
+    reader = app.visitor("jo", "reader")
+    reader.post(f"/read/{document}")
+    reader.post(f"/read/{document}")
+    staff.post(f"/documents/{document}/withdraw")
+    staff.post(f"/documents/{document}/publish", people="jo\nal")
+    assert "limit of 2 copies" in words(reader.post(f"/read/{document}", 403))
+    app.visitor("al", "reader").post(f"/read/{document}")
+
+
+@both_backends
+def test_parallel_downloads_cannot_pass_the_cap(app):
+    def download(_):
+        with suppress(CapReached), counted(app.site, "d", "jo"):
+            return 1
+        return 0
+
+    with ThreadPoolExecutor(8) as pool:
+        assert sum(pool.map(download, range(16))) == 2
+
+
+def test_a_failed_download_costs_nothing(app):
+    for _ in range(3):
+        with pytest.raises(OSError), counted(app.site, "d", "jo"):
+            raise OSError
+
+
+@both_backends
+def test_the_tally_is_one_row_that_forgets_the_order(app):
+    def tally_after(readers):
+        app.site.change("DELETE FROM portal_tallies")
+        for reader in readers:
+            with counted(app.site, "d", reader):
+                pass
+        [(box,)] = app.site.rows("SELECT tally FROM portal_tallies")
+        return box
+
+    one, other = tally_after("abcdea"), tally_after("edaacb")
+    assert one != other
+    assert app.site.unseal(one) == app.site.unseal(other)
+
+
+def test_a_document_system_asks_for_a_copy(app, staff, document, run_role):
+    token = run_role("marker", "token", "add", "archive").stdout.strip()
+    client = app.stranger().client
+
+    def ask(body, bearer=token):
+        headers = {"Authorization": f"Bearer {bearer}"}
+        return client.post(f"/api/v1/documents/{document}/copies", json=body, headers=headers)
+
+    staff.post(f"/documents/{document}/publish", everyone="on")
+    assert ask({"recipient": "jo@x"}).status_code == 404
+    staff.post(f"/documents/{document}/publish", title="Plan", everyone="on", systems="on")
+    listing = client.get("/api/v1/documents", headers={"Authorization": f"Bearer {token}"})
+    assert listing.json == {"documents": [{"document": document, "title": "Plan"}]}
+    assert ask({"recipient": "Jo <JO@x>"}).data.startswith(b"%PDF")
+    app.visitor("jo@x", "reader").post(f"/read/{document}")
+    assert "limit of 2" in ask({"recipient": "jo@x"}).json["error"]
+    for body in ({}, {"recipient": 7}, {"recipient": "a@x, b@x"}, []):
+        assert ask(body).status_code == 400
+    assert ask({"recipient": "al"}, "wrong").status_code == 401
+
+    assert Tokens(app.site).names() == ["archive"]
+    run_role("marker", "token", "remove", "archive")
+    assert ask({"recipient": "al"}).status_code == 401
+
+
+def test_a_visit_touches_only_the_database_and_only_a_download_does(app, staff, document):
+    def files():
+        paths = app.site.home.path.parent.rglob("*")
+        return {path: path.stat().st_mtime_ns for path in paths if path.is_file()}
+
+    staff.post(f"/documents/{document}/publish", everyone="on")
+    app.accounts.save("jo", ["reader"])
+    app.accounts.accept(app.accounts.invite("jo"), "a long password")
+    before, reader = files(), app.stranger()
+    reader.post("/sign-in", 401, id="jo", password="wrong")
+    reader.post("/sign-in", id="jo", password="a long password")
+    reader.post("/sign-out")
+    reader.post("/sign-in", id="jo", password="a long password")
+    assert files() == before
+    reader.post(f"/read/{document}")
+    assert [path.name for path, at in files().items() if before.get(path) != at] == ["data.db"]
