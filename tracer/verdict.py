@@ -90,7 +90,7 @@ def _shortfall(candidate: Candidate, threshold: float) -> str:
     scores = candidate.scores
     if not scores.layers:
         return (
-            "The text is this document's, and no carrier shows a mark. The leak may be the unmarked "
+            "The text is this document's, and no carrier shows a mark. It may be the unmarked "
             "original, or of a kind that the document's layers do not survive."
         )
     needed = math.log2(candidate.dossier.plan.tickets * scores.hypotheses / threshold)

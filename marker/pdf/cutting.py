@@ -68,6 +68,8 @@ def cut(pdf: pikepdf.Pdf, holes: list[Hole], password: str) -> Skeleton:
 def save(pdf: pikepdf.Pdf, *, keep_encryption: bool) -> bytes:
     """One revision, with only the objects still in use: no earlier state of the file survives."""
     out = io.BytesIO()
+    if "/Size" not in pdf.trailer:  # qpdf corrects the entry, but does not add it
+        pdf.trailer.Size = 0
     try:
         encryption = keep_encryption and pdf.is_encrypted
         pdf.save(out, fix_metadata_version=False, encryption=encryption or None)

@@ -72,6 +72,10 @@ def test_a_damaged_cross_reference_table_is_ordinary():
     assert model(copy_of(b"junk\n" + damaged)[0]).text == model(data).text
 
 
+def test_a_trailer_with_no_size_is_ordinary():
+    assert model(copy_of(build(PLAIN).replace(b"/Size", b"/Gone"))[0]).text == "one two three four"
+
+
 def scan(text):
     def change(pdf):
         picture = pdf.make_stream(b"\0", Subtype=Name.Image, Width=1, Height=1)
