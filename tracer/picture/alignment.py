@@ -1,5 +1,6 @@
 """Refine a page's place in a picture by matching stretches of each line with the original."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -44,7 +45,8 @@ def align(
     for _ in range(MOST_ROUNDS):
         straight = sheet.straighten(darkness, warp)
         matches = np.array([match(straight, ink, sheet, box, REACH * em) for box in boxes])
-        before, found = found, matches[:, 2] > max(LIKENESS, 0.75 * _upper(matches[:, 2]))
+        likeness = np.where(np.isnan(matches[:, 0]), 0, matches[:, 2])
+        before, found = found, likeness > max(LIKENESS, 0.75 * _upper(likeness))
         if found.sum() < 2:
             return None
         seen = warp.to_picture(middles[found] + matches[found, :2])
@@ -62,15 +64,18 @@ def align(
 def match(
     straight: Array, ink: Array, sheet: Sheet, box: Array, reach: Array
 ) -> tuple[float, float, float]:
-    """How far from `box` its ink is found in a straightened picture, and the correlation there."""
+    """How far from `box` its ink is found in a straightened picture, and the correlation there.
+
+    The distances are NaN if the best place is at the end of the reach, or there is no ink.
+    """
     inner, outer = sheet.window(box), sheet.window(box + np.concatenate([-reach, reach]))
     wanted = ink[inner]
     if min(wanted.shape) < 4 or wanted.min() == wanted.max():
-        return 0.0, 0.0, 0.0
+        return math.nan, math.nan, 0.0
     scores = cv2.matchTemplate(straight[outer], wanted, cv2.TM_CCOEFF_NORMED)
     _, best, _, (column, row) = cv2.minMaxLoc(scores)
     if not (0 < row < scores.shape[0] - 1 and 0 < column < scores.shape[1] - 1):
-        return 0.0, 0.0, 0.0
+        return math.nan, math.nan, best
     x = column + _summit(scores[row, column - 1 : column + 2]) + outer[1].start - inner[1].start
     y = row + _summit(scores[row - 1 : row + 2, column]) + outer[0].start - inner[0].start
     return x / sheet.scale, y / sheet.scale, best

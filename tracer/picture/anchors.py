@@ -6,7 +6,7 @@ that one view of the page explains.
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +54,7 @@ class Anchoring:
 def find_runs(layout: Layout, lines: dict[int, Recognised]) -> list[Run]:
     """Longest first."""
     spelt = [layout.page.glyphs.text[glyph] for glyph in layout.glyphs]
-    letters, rows = _letters(spelt)
+    letters, rows = letters_of(spelt)
     middles = (layout.cells[rows, :2] + layout.cells[rows, 2:]) / 2
     line_of = layout.lines[layout.owners[rows]].tolist()
     places = defaultdict(list)
@@ -63,7 +63,7 @@ def find_runs(layout: Layout, lines: dict[int, Recognised]) -> list[Run]:
             places[letters[start : start + GRAM]].append(start)
     runs = []
     for strip, line in lines.items():
-        seen, columns = _letters(list(line.text))
+        seen, columns = letters_of(line.text)
         for pairs in _diagonals(seen, places, line_of):
             here, there = np.array(sorted(pairs)).T
             points = line.points[columns[here]]
@@ -83,7 +83,7 @@ def anchor(layout: Layout, runs: list[Run]) -> Anchoring | None:
     return best
 
 
-def points_of(runs: tuple[Run, ...], em: float) -> tuple[Array, Array, Array]:
+def _points(runs: tuple[Run, ...], em: float) -> tuple[Array, Array, Array]:
     """Points in the picture and on the page, with their errors. Few, as a run errs as a whole."""
     in_picture, on_page = [], []
     for run in runs:
@@ -96,15 +96,15 @@ def points_of(runs: tuple[Run, ...], em: float) -> tuple[Array, Array, Array]:
 def _grow(layout: Layout, seed: Run, runs: list[Run]) -> Anchoring:
     em = layout.em
     kept: tuple[Run, ...] = (seed,)
-    warp = fit_view(*points_of(kept, em))
+    warp = fit_view(*_points(kept, em))
     for run in runs:
         if any(run.strip == other.strip and len(run.letters & other.letters) > 4 for other in kept):
             continue
         known = np.vstack([other.on_page for other in kept])
         distance = np.linalg.norm(known - run.on_page.mean(axis=0), axis=1).min()
-        if _miss(warp, run) > em + 0.4 * distance:
+        if _miss(warp, run) > em + 0.6 * distance:
             continue
-        wider = fit_view(*points_of((*kept, run), em))
+        wider = fit_view(*_points((*kept, run), em))
         if max(_miss(wider, other) for other in (*kept, run)) < em:
             kept, warp = (*kept, run), wider
     return Anchoring(layout, warp, kept)
@@ -131,7 +131,7 @@ def _diagonals(
     return (chain for line in chains.values() for _, chain in line if len(chain) >= SHORTEST_RUN)
 
 
-def _letters(pieces: list[str]) -> tuple[str, Array]:
+def letters_of(pieces: Iterable[str]) -> tuple[str, Array]:
     """Letters and digits without case or accents, and the piece that each came from."""
     found = [
         (letter, number)

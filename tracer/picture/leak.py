@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from underseal.progress import Progress, silent
+
 if TYPE_CHECKING:
     from marker.layers.dossier import Dossier
     from tracer.reading import Findings
     from underseal.arrays import Array
-
-Progress = Callable[[str], None]
 
 _SIGNATURE = re.compile(
     rb"\x89PNG\r\n\x1a\n | \xff\xd8\xff | RIFF.{4}WEBP | II[*+]\0 | MM\0[*+] | GIF8[79]a"
@@ -22,26 +22,26 @@ _SIGNATURE = re.compile(
 )
 
 
-def _quiet(_message: str) -> None:
-    pass
-
-
 class PictureLeak:
     """One frame. It keeps its recognised lines but not its pixels, as a scan may have hundreds."""
 
-    def __init__(self, name: str, load: Callable[[], Array]) -> None:
-        from tracer.picture.survey import survey
+    def __init__(self, name: str, load: Callable[[], Array], closely: bool = False) -> None:
+        from tracer.picture.survey import survey, survey_closely
 
         self.name = name
         self._load = load
-        self._survey = survey(load())
+        self._survey = (survey_closely if closely else survey)(load())
 
     @property
     def text(self) -> str:
         """A few of its lines: enough to find the document and the page."""
         return self._survey.text
 
-    def read(self, dossier: Dossier, pages: Sequence[int], progress: Progress = _quiet) -> Findings:
+    def closer(self) -> PictureLeak:
+        """The same frame with more and smaller lines recognised, for when `text` finds nothing."""
+        return PictureLeak(self.name, self._load, closely=True)
+
+    def read(self, dossier: Dossier, pages: Sequence[int], progress: Progress = silent) -> Findings:
         """`pages` are the original's page numbers from 0, likeliest first."""
         from tracer.picture.pages import read_frame
 
@@ -54,7 +54,7 @@ def is_picture(data: bytes) -> bool:
     return _SIGNATURE.match(data) is not None
 
 
-def open_pictures(data: bytes, name: str, progress: Progress = _quiet) -> list[PictureLeak]:
+def open_pictures(data: bytes, name: str, progress: Progress = silent) -> list[PictureLeak]:
     """One leak for each page of a picture file."""
     from tracer.picture.frames import count_frames, decode_frame
 
@@ -68,7 +68,7 @@ def open_pictures(data: bytes, name: str, progress: Progress = _quiet) -> list[P
 
 
 def pictures_of_pdf(
-    data: bytes, page_numbers: Sequence[int], password: str = "", progress: Progress = _quiet
+    data: bytes, page_numbers: Sequence[int], password: str = "", progress: Progress = silent
 ) -> list[PictureLeak]:
     """One leak for each of these pages of a PDF, numbered from 0, as it looks."""
     from tracer.picture.frames import draw_frame

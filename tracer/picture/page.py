@@ -33,22 +33,27 @@ class PageFindings:
 
 def read_page(dossier: Dossier, placing: Placing) -> PageFindings | None:
     """None if no word looks like the original's."""
-    layout, sheet, warp = placing.layout, placing.sheet, placing.alignment.warp
+    layout, original, warp = placing.layout, placing.original, placing.alignment.warp
+    sheet, ink = original.sheet, original.ink(placing.forms)
     soft = cv2.GaussianBlur(placing.darkness.astype(np.float32), (5, 5), SOFTENING)
-    samples = take_samples(soft, warp, layout, sheet, placing.ink)
+    samples = take_samples(soft, warp, layout, sheet, ink)
     pixel = sheet.scale * layout.em / (placing.em_pixels * placing.factors.mean())
-    fit = fit_words(samples, placing.ink, placing.alignment.offsets * sheet.scale, pixel)
+    fit = fit_words(samples, ink, placing.alignment.offsets * sheet.scale, pixel)
     if not fit.seen.any():
         return None
     carriers, foreign = _outline_carriers(dossier, layout, fit), _foreign(dossier, layout)
-    changes = [_change(dossier, placing, kind, fit) for kind in range(carriers.shape[1])]
+    changes = [
+        look_up(fit.look.blurred(original.change(placing.forms, kind)), fit.x, fit.y)
+        for kind in range(carriers.shape[1])
+    ]
     letters = read_letters(layout, sheet, samples, fit, changes, carriers, foreign)
 
     read: list[tuple[Reading, Array]] = []
     if placing.wording:
         read.append((placing.wording.reading, placing.wording.boxes))
     if "spacing" in dossier.layers:
-        reading, rows = read_spacing(dossier.layers["spacing"], layout, warp, letters.advances)
+        plan, creep = dossier.layers["spacing"], original.creep(placing.forms, layout)
+        reading, rows = read_spacing(plan, layout, warp, letters.advances, creep)
         read.append((reading, layout.boxes[rows]))
     if len(letters.carriers):
         kinds = dossier.layers["font"].kinds[letters.carriers]
@@ -73,16 +78,6 @@ def _outline_carriers(dossier: Dossier, layout: Layout, fit: Fit) -> Array:
     found = dossier.layers["font"].carriers_of(glyphs.font, glyphs.code)[layout.glyphs]
     found = np.where(fit.seen[layout.owners, None], found, -1)
     return found if (found >= 0).any() else none
-
-
-def _change(dossier: Dossier, placing: Placing, kind: int, fit: Fit) -> Array:
-    """The ink that sign +1 of one kind of outline change adds at each sample."""
-    chosen = (dossier.layers["font"].kinds == kind).astype(np.int8)
-    more, less = (
-        placing.sheet.ink(dossier.preview({**placing.signs, "font": way * chosen}))
-        for way in (1, -1)
-    )
-    return look_up(fit.look.blurred(more.astype(np.int16) - less), fit.x, fit.y) / 2
 
 
 def _foreign(dossier: Dossier, layout: Layout) -> Array:

@@ -1,6 +1,6 @@
 """One frame of a leak: which pages it shows, and what they say."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from tracer.picture.placing import place
 from tracer.picture.survey import Survey
 from tracer.reading import Findings, merge
 from underseal.arrays import Array
+from underseal.progress import Progress
 
 CANDIDATE_PAGES = 12
 MOST_FAILURES = 3
@@ -26,7 +27,7 @@ def read_frame(
     name: str,
     dossier: Dossier,
     pages: Sequence[int],
-    progress: Callable[[str], None],
+    progress: Progress,
 ) -> Findings:
     """No choice here looks at a ticket, so the bound needs to count just one hypothesis."""
     layouts = _candidates(dossier, pages)
@@ -38,7 +39,7 @@ def read_frame(
         while failures < MOST_FAILURES and (anchoring := _best(layouts, lines)):
             progress(f"Reading page {anchoring.layout.page.number + 1} in {name}")
             layouts = [layout for layout in layouts if layout is not anchoring.layout]
-            placing = place(picture, dossier, anchoring)
+            placing = place(picture, dossier, anchoring, lines)
             if placing and (page := read_page(dossier, placing)):
                 found.append(page)
                 unexplained -= _explained(survey, page.seen) | {run.strip for run in anchoring.runs}

@@ -8,10 +8,12 @@ import numpy as np
 
 from marker.layers.dossier import Dossier
 from tracer.picture.alignment import Alignment, align, is_negative
-from tracer.picture.anchors import Anchoring
-from tracer.picture.layout import Layout, enclosing, lay_out
+from tracer.picture.anchors import Anchoring, anchor, find_runs
+from tracer.picture.layout import Layout, enclosing
+from tracer.picture.ocr import Recognised
+from tracer.picture.original import Original
 from tracer.picture.sheet import EM_PIXELS, Sheet, halve
-from tracer.picture.swaps import Wording, loose_words, read_wording
+from tracer.picture.swaps import Wording, guess_wording, lines_with_swaps, read_wording, reworded
 from tracer.picture.warp import Warp
 from underseal.arrays import Array
 
@@ -23,24 +25,24 @@ LONGEST_SIDE = 30_000  # OpenCV cannot resample larger pictures
 
 @dataclass(frozen=True)
 class Placing:
-    darkness: Array  # the picture at its working size, with ink high as in `ink`
+    darkness: Array  # the picture at its working size, with ink high as in the original
     factors: Array  # that size over its own, across and down
-    layout: Layout  # with the forms seen
-    sheet: Sheet
-    ink: Array
-    alignment: Alignment
-    wording: Wording | None
     em_pixels: float  # in the picture as it came
+    original: Original
+    forms: Array  # the wording's sign by site, as seen
+    wording: Wording | None
+    layout: Layout  # with those forms
+    alignment: Alignment
 
-    @property
-    def signs(self) -> dict[str, Array]:
-        """What a preview needs in order to show the words that the picture does."""
-        return {"wording": self.wording.signs} if self.wording else {}
 
-
-def place(picture: Array, dossier: Dossier, anchoring: Anchoring) -> Placing | None:
+def place(
+    picture: Array, dossier: Dossier, anchoring: Anchoring, lines: dict[int, Recognised]
+) -> Placing | None:
     """None if the pixels do not bear the anchoring out."""
-    layout, em = anchoring.layout, anchoring.layout.em
+    plain, em = anchoring.layout, anchoring.layout.em
+    forms = guess_wording(dossier, anchoring, lines)
+    if (layout := reworded(dossier, plain, forms)) is not plain:
+        anchoring = anchor(layout, find_runs(layout, lines)) or anchoring
     em_pixels = anchoring.warp.scale_at(anchoring.runs[0].on_page.mean(axis=0)) * em
     inside = _inside(picture, anchoring.warp, layout, margin=em_pixels)
     if em_pixels < SMALLEST_EM or not inside.any():
@@ -50,27 +52,23 @@ def place(picture: Array, dossier: Dossier, anchoring: Anchoring) -> Placing | N
     factors = np.divide(darkness.shape, picture.shape)[::-1]
     warp = anchoring.warp.for_resized(*factors)
 
-    box = enclosing(layout.boxes[inside], 1.5 * em) + np.array([-2, 0, 2, 0]) * em
-    sheet = Sheet.over(layout.page.number, layout.angle, box, em)
-    coarse, ink = sheet.halved(), sheet.ink(dossier.preview({}))
-    if is_negative(coarse.straighten(darkness, warp), halve(ink), coarse, anchoring.boxes):
+    box = enclosing(layout.boxes[inside]) + np.array([-4, -1.5, 4, 1.5]) * em
+    original = Original(dossier, Sheet.over(layout.page.number, layout.angle, box, em))
+    coarse, ink = original.sheet.halved(), halve(original.ink(forms))
+    if is_negative(coarse.straighten(darkness, warp), ink, coarse, anchoring.boxes):
         darkness = 255 - darkness
-    loose = loose_words(dossier, layout)
-    aligned = align(darkness, warp, layout, coarse, halve(ink), loose)
+    unsure = lines_with_swaps(dossier, layout)
+    aligned = align(darkness, warp, layout, coarse, ink, np.isin(layout.lines, unsure))
 
     wording = None
-    if loose.any():
+    if unsure:
         warp = aligned.warp if aligned else warp
-        straight = coarse.straighten(darkness, warp)
-        wording = read_wording(dossier, layout, sheet, halve(ink), straight)
-        if wording.signs.any():
-            page = dossier.layers["wording"].retypeset(layout.page, wording.signs)
-            layout = lay_out(page, layout.angle)
-            ink = sheet.ink(dossier.preview({"wording": wording.signs}))
-        aligned = align(darkness, warp, layout, coarse, halve(ink))
+        wording = read_wording(dossier, plain, original, coarse.straighten(darkness, warp))
+        forms, layout = wording.signs, reworded(dossier, plain, wording.signs)
+        aligned = align(darkness, warp, layout, coarse, halve(original.ink(forms)))
     if aligned is None:
         return None
-    return Placing(darkness, factors, layout, sheet, ink, aligned, wording, em_pixels)
+    return Placing(darkness, factors, em_pixels, original, forms, wording, layout, aligned)
 
 
 def _inside(picture: Array, warp: Warp, layout: Layout, margin: float) -> Array:

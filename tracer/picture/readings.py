@@ -40,7 +40,7 @@ def read_outlines(carriers: Array, signs: Estimates, kinds: Array) -> Reading:
 
 
 def read_spacing(
-    plan: SpacingPlan, layout: Layout, warp: Warp, advances: Estimates
+    plan: SpacingPlan, layout: Layout, warp: Warp, advances: Estimates, creep: Array
 ) -> tuple[Reading, Array]:
     """Each word's offset, less what the words around it predict. Also the rows of those read."""
     rows = np.flatnonzero(advances.variances < (0.2 * layout.sizes) ** 2)
@@ -53,7 +53,8 @@ def read_spacing(
     # The warp's bends were fitted to the marked words, so they are fitted afresh here.
     offsets = advances.values[rows] - warp.bend(middles)[:, 0]
     errors = advances.variances[rows] + (PLACE_EMS * layout.sizes[rows]) ** 2
-    drift = fit_effects(_drifts(middles, layout.lines[rows]), offsets, errors + amounts**2)
+    drifts = _drifts(middles, layout.lines[rows], creep[rows])
+    drift = fit_effects(drifts, offsets, errors + amounts**2)
 
     doubts = errors + drift.doubts
     plausible = np.abs(drift.surprises) < 2 * amounts + 4 * np.sqrt(doubts)
@@ -63,7 +64,7 @@ def read_spacing(
     return reading, rows[read][np.isin(carriers[read], reading.carriers)]
 
 
-def _drifts(middles: Array, lines: Array) -> list[Group]:
+def _drifts(middles: Array, lines: Array, creep: Array) -> list[Group]:
     """What moves many words together: the view, the paper, and the way that each line is set."""
     x, y = ((middles - middles.mean(axis=0)) / 300).T
     _, line = np.unique(lines, return_inverse=True)
@@ -71,6 +72,7 @@ def _drifts(middles: Array, lines: Array) -> list[Group]:
     along = x - (x @ of_line / of_line.sum(axis=0))[line]
     return [
         Group(np.column_stack([np.ones_like(x), x, y]), 5.0, learnt=False),
+        Group(creep[:, None], 1.0, learnt=False),  # none of it, if the leak is PDFium's work too
         Group(np.column_stack([x * x, x * y, y * y]), 0.5),
         Group(Bumps.over(middles).columns(middles), 0.1),
         Group(of_line, 0.05),

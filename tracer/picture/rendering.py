@@ -1,9 +1,11 @@
 """Draw PDF pages with PDFium, through an exact matrix."""
 
+import ctypes
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 import pypdfium2
 from pypdfium2 import raw
 
@@ -38,3 +40,22 @@ def draw(page: pypdfium2.PdfPage, matrix: Array, size: tuple[int, int]) -> Array
         return bitmap.to_numpy().reshape(height, width).copy()
     finally:
         bitmap.close()
+
+
+def letter_origins(page: pypdfium2.PdfPage) -> Array:
+    """Where PDFium starts each letter, in points on the page as shown."""
+    text = page.get_textpage()
+    x, y = ctypes.c_double(), ctypes.c_double()
+    found = [
+        (x.value, y.value)
+        for index in range(text.count_chars())
+        if raw.FPDFText_GetUnicode(text, index) != ord(" ")
+        and not raw.FPDFText_IsGenerated(text, index)
+        and raw.FPDFText_GetCharOrigin(text, index, x, y)
+    ]
+    text.close()
+    left, bottom, right, top = page.get_bbox()
+    across, down = ((np.reshape(found, (-1, 2)) - (left, top)) * (1, -1)).T
+    back, up = right - left - across, top - bottom - down
+    turned = {0: (across, down), 90: (up, across), 180: (back, up), 270: (down, back)}
+    return np.column_stack(turned[page.get_rotation()])

@@ -41,6 +41,8 @@ def take_samples(darkness: Array, warp: Warp, layout: Layout, sheet: Sheet, ink:
     labels = cv2.remap(_label(layout, sheet, ink), x, y, cv2.INTER_NEAREST).ravel()
     chosen = np.flatnonzero(labels)
     glyphs = labels[chosen].astype(np.int32) - 1
+    whole = _mostly_inside(darkness, warp, layout)[glyphs]
+    chosen, glyphs = chosen[whole], glyphs[whole]
     chosen = chosen[np.argsort(glyphs, kind="stable")]
     by_glyph = np.bincount(glyphs, minlength=len(layout.glyphs))
     return Samples(
@@ -67,6 +69,13 @@ def products(rows: Array, counts: Array) -> Array:
         run = rows[:, ends[number] - counts[number] : ends[number]]
         sums[number] = run @ run.T
     return sums
+
+
+def _mostly_inside(picture: Array, warp: Warp, layout: Layout) -> Array:
+    """By glyph. A sliver at the edge of a crop fits almost anywhere."""
+    left, top, right, bottom = layout.cells.T
+    places = warp.to_picture(np.column_stack([(left + right) / 2, 0.45 * top + 0.55 * bottom]))
+    return ((places > 0) & (places < np.subtract(picture.shape[::-1], 1))).all(axis=1)
 
 
 def _label(layout: Layout, sheet: Sheet, ink: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from tracer.picture.ocr import Recognised, Strip, detect, recognise
 from underseal.arrays import Array
 
-DETECTION_PIXELS = (600_000, 2_600_000)  # the second only where the text is too small for the first
+QUICK_PIXELS, FINE_PIXELS = 600_000, 3_000_000  # the size of the picture given to the detector
 THINNEST_LINE = 8.0  # pixels, at the size given to the detector
 SURE = 0.75  # the recogniser's confidence in text that is the right way up
 ENOUGH_LINES = 7
@@ -32,7 +32,9 @@ class Survey:
     def upright(self, picture: Array) -> Array:
         return np.ascontiguousarray(np.rot90(picture, self.turns))
 
-    def sample(self, upright: Array, among: list[int]) -> dict[int, Recognised]:
+    def sample(
+        self, upright: Array, among: list[int], enough: int = ENOUGH_LINES
+    ) -> dict[int, Recognised]:
         """Recognise long lines that lie far apart, until they are enough to anchor a page."""
         found: dict[int, Recognised] = {}
         for number in _spread(self.strips, among):
@@ -41,25 +43,30 @@ class Survey:
             if self._known[number].confidence > 0.5:
                 found[number] = self._known[number]
             characters = sum(len(line.text) for line in found.values())
-            if len(found) >= ENOUGH_LINES and characters >= ENOUGH_CHARACTERS:
+            if len(found) >= enough and characters >= ENOUGH_CHARACTERS:
                 break
         return found
 
 
 def survey(picture: Array) -> Survey:
-    for pixels in DETECTION_PIXELS:
-        found, scale = _find_lines(picture, pixels)
-        heights = [strip.height * scale for strip in found.strips[:MOST_LINES]]
-        if heights and np.median(heights) >= THINNEST_LINE:
-            _recognise_first(found, picture)
-            sure = [line for line in found.first.values() if line.confidence > SURE]
-            if sum(len(line.text) for line in sure) >= 200 or scale >= 1:
-                return found
-    return _recognise_first(found, picture)
+    """A quick look, and a finer one if the text is too small for it."""
+    found, scale = _find_lines(picture, QUICK_PIXELS)
+    heights = [strip.height * scale for strip in found.strips[:MOST_LINES]]
+    if scale >= 1 or (heights and np.median(heights) >= THINNEST_LINE):
+        _recognise_first(found, picture, ENOUGH_LINES)
+        sure = [line for line in found.first.values() if line.confidence > SURE]
+        if scale >= 1 or sum(len(line.text) for line in sure) >= ENOUGH_CHARACTERS / 2:
+            return found
+    return _recognise_first(_find_lines(picture, FINE_PIXELS)[0], picture, ENOUGH_LINES)
 
 
-def _recognise_first(found: Survey, picture: Array) -> Survey:
-    found.first = found.sample(found.upright(picture), list(range(len(found.strips))))
+def survey_closely(picture: Array) -> Survey:
+    """For a document that is a small part of the picture, among other text."""
+    return _recognise_first(_find_lines(picture, FINE_PIXELS)[0], picture, MOST_LINES)
+
+
+def _recognise_first(found: Survey, picture: Array, enough: int) -> Survey:
+    found.first = found.sample(found.upright(picture), list(range(len(found.strips))), enough)
     return found
 
 

@@ -3,19 +3,21 @@
 from collections import Counter
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from marker.layers.dossier import Dossier
 from marker.layers.wording.marking import PageSwap
 from tracer.picture.alignment import LIKENESS, match
-from tracer.picture.layout import Layout, enclosing
+from tracer.picture.anchors import Anchoring, letters_of
+from tracer.picture.layout import Layout, enclosing, lay_out
+from tracer.picture.ocr import Recognised
+from tracer.picture.original import Original
 from tracer.picture.readings import CERTAIN
 from tracer.picture.sheet import Sheet, halve
 from tracer.reading import Reading
 from underseal.arrays import Array
 
-CONTEXT = 0.4  # ems compared on each side of a form
+CONTEXT = 1.5  # ems compared on each side, so that "in" cannot pass for part of "within"
 REACH = np.array([0.7, 0.3])  # ems searched each way, and further where other swaps move the word
 PLAIN = 0.6  # a lead of this share of what the two forms differ by leaves no doubt
 
@@ -27,41 +29,61 @@ class Wording:
     boxes: Array  # of the carriers read
 
 
-def loose_words(dossier: Dossier, layout: Layout) -> Array:
-    """By word: whether a swap on its line may have moved it."""
-    return np.isin(layout.lines, [swap.line for swap in _swaps(dossier, layout)])
+def guess_wording(dossier: Dossier, anchoring: Anchoring, lines: dict[int, Recognised]) -> Array:
+    """Signs by site, from the recognised lines. They help to align, and are no part of a reading."""
+    if "wording" not in dossier.layers:
+        return np.zeros(0, np.int8)
+    sites, page = dossier.layers["wording"].sites, anchoring.layout.page
+    signs = np.zeros(len(sites), np.int8)
+    for swap in _swaps(dossier, anchoring.layout):
+        strips = sorted({run.strip for run in anchoring.runs if run.line == swap.line})
+        said = letters_of(lines[strip].text for strip in strips)[0]
+        line, site = page.lines[swap.line], sites[swap.carrier]
+        before = "".join(word.text for word in page.words[line.first : swap.first])[-3:]
+        after = "".join(word.text for word in page.words[swap.end : line.end])[:3]
+        original, swapped = (
+            letters_of([before, form, after])[0] for form in (site.original, site.swapped)
+        )
+        if swapped in said and (original not in said or original in swapped):
+            signs[swap.carrier] = 1
+    return signs
 
 
-def read_wording(
-    dossier: Dossier, layout: Layout, sheet: Sheet, ink: Array, straight: Array
-) -> Wording:
-    """`ink` is the original and `straight` the picture, both on the halved sheet."""
-    plan, coarse = dossier.layers["wording"], sheet.halved()
+def reworded(dossier: Dossier, layout: Layout, signs: Array) -> Layout:
+    if not signs.any():
+        return layout
+    return lay_out(dossier.layers["wording"].retypeset(layout.page, signs), layout.angle)
+
+
+def lines_with_swaps(dossier: Dossier, layout: Layout) -> list[int]:
+    return [swap.line for swap in _swaps(dossier, layout)]
+
+
+def read_wording(dossier: Dossier, layout: Layout, original: Original, straight: Array) -> Wording:
+    """`layout` has the original's words, and `straight` is the picture on the halved sheet."""
+    plan, coarse = dossier.layers["wording"], original.sheet.halved()
+    batches = _one_a_line(_swaps(dossier, layout))
+    shown = [np.isin(np.arange(len(plan.sites)), [s.carrier for s in b]) for b in batches]
+    pages = [plan.retypeset(layout.page, signs) for signs in shown]
+    starts = np.array([[word.start for word in page.words] for page in (layout.page, *pages)])
+    moves = np.abs(starts[1:] - starts[0])
     signs = np.zeros(len(plan.sites), np.int8)
-    carriers, values, boxes = [], [], []
-    swaps = _swaps(dossier, layout)
-    for batch in _one_a_line(swaps):
-        shown = np.zeros_like(signs)
-        shown[[swap.carrier for swap in batch]] = 1
-        swapped_page = plan.retypeset(layout.page, shown)
-        swapped = halve(sheet.ink(dossier.preview({"wording": shown})))
+    read = []
+    for number, batch in enumerate(batches):
+        forms = halve(original.ink(signs[:0])), halve(original.ink(shown[number]))
         for swap in batch:
             rows = (layout.words >= swap.first) & (layout.words < swap.end)
-            box = enclosing(layout.boxes[rows])
-            word, em = swapped_page.words[swap.first], layout.sizes[rows].max()
-            both = box.copy()
-            both[0], both[2] = min(box[0], word.start), max(box[2], word.end)
-            others = sum(other.line == swap.line for other in swaps) - 1
-            reach = (REACH + np.array([2.5 * others, 0])) * em
-            window = both + np.array([-1, 0, 1, 0]) * CONTEXT * em
-            lead = _lead(straight, (ink, swapped), coarse, window, reach)
+            box, em = enclosing(layout.boxes[rows]), layout.sizes[rows].max()
+            word = pages[number].words[swap.first]
+            left, right = min(box[0], word.start), max(box[2], word.end)
+            window = np.array([left - CONTEXT * em, box[1], right + CONTEXT * em, box[3]])
+            pushed = np.delete(moves[:, swap.first], number).sum()
+            lead = _lead(straight, forms, coarse, window, REACH * em + np.array([pushed, 0]))
             signs[swap.carrier] = lead > 0
             if lead and swap.carrier < plan.carriers:
-                carriers.append(swap.carrier)
-                values.append(CERTAIN * np.clip(lead / PLAIN, -1, 1))
-                boxes.append(box)
-    reading = Reading("wording", np.array(carriers, int), np.array(values))
-    return Wording(signs, reading, np.array(boxes).reshape(-1, 4))
+                read.append([swap.carrier, CERTAIN * np.clip(lead / PLAIN, -1, 1), *box])
+    table = np.array(read).reshape(-1, 6)
+    return Wording(signs, Reading("wording", table[:, 0].astype(int), table[:, 1]), table[:, 2:])
 
 
 def _swaps(dossier: Dossier, layout: Layout) -> list[PageSwap]:
@@ -89,6 +111,5 @@ def _lead(
     best = max(original, swapped)
     if best < LIKENESS:
         return 0.0
-    one, other = (form[sheet.window(window)] for form in forms)
-    alike = float(cv2.matchTemplate(one, other, cv2.TM_CCOEFF_NORMED)[0, 0])
-    return (swapped - original) / (best * max(1 - alike, 0.05))
+    alike = match(forms[0], forms[1], sheet, window, reach)[2]
+    return (swapped - original) / (best * max(1 - alike, 0.03))
