@@ -18,7 +18,6 @@ from marker.layers.font.lookup import glyph_finder
 from marker.layers.font.outline import Outline
 from marker.layers.font.patches import FIRST_CODE
 from marker.layers.font.programs import Program, Unusable, open_program, program_stream
-from marker.layers.font.programs.truetype import TrueType
 from marker.pdf.document import Document
 from marker.pdf.fonts import Font
 from marker.pdf.opening import stream_bytes
@@ -32,6 +31,7 @@ CANDIDATES = 8  # nearest shapes to which a leaked glyph is fitted
 NOISE = 0.0008  # in one feature of a signature, from the lowest bits and from rounding
 WORST_FIT = 0.004  # the residue, in the same units, above which a glyph is some other shape
 CERTAIN = 3.0
+OPENING_STEPS = 100  # what a program counts against the limit before any glyph is read
 SMALLEST = 0.5  # of the planned size; a change that measures less is not read
 
 
@@ -113,7 +113,7 @@ def _programs(leak: Document) -> Iterator[tuple[Font, _Opened]]:
             continue
         seen.add(stream.objgen)
         data = stream_bytes(stream) or b""
-        steps += len(data) // 100
+        steps += OPENING_STEPS + len(data) // 100
         if opened := _open(data):
             yield leak.fonts[index], opened
             steps += opened.program.steps
@@ -129,7 +129,7 @@ def _open(data: bytes) -> _Opened | None:
     except Unusable:
         return None
     outlines = []
-    for glyph in program.inked() if isinstance(program, TrueType) else range(program.count):
+    for glyph in program.inked():
         with suppress(Unusable):
             outlines.append(program.outline(glyph))
         if program.steps > limits.LEAK_FONT_STEPS // 3:

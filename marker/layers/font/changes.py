@@ -8,7 +8,9 @@ from underseal.arrays import Array
 KINDS = ("shift", "widen", "grow", "lean")
 AXES = (0, 0, 1, 0)  # each kind moves points along x or along y
 AMPLITUDE = 0.008  # ems that the farthest ink moves, each way
-STEEPEST = np.array([np.inf, 0.04, 0.02, 0.03])  # the most that each may scale or slant
+STEEPEST = np.array([np.inf, 0.04, 0.02, 0.022])  # the most that each may scale or slant
+READING_SIZE = 14.0  # points; larger type takes smaller changes, since it shows them more plainly
+WEAKEST = 0.4  # of the amplitude; any less would be lost in the lowest bits
 JOIN = 0.02  # ink this close to an edge of the advance may join the next letter
 EASE = 0.15  # ems over which a joining letter's changes fade out towards that edge
 
@@ -20,12 +22,12 @@ _WAVES = 2 * np.pi * np.array([
 FEATURES = 2 * _WAVES.shape[1]
 
 
-def moves(outline: Outline, nodes: Array, joins_at: float | None = None) -> Array:
+def moves(outline: Outline, nodes: Array, size: float, joins_at: float | None) -> Array:
     """How far each kind's form +1 moves each node along its axis: (kinds, nodes), in font units.
 
     Widening and leaning turn about the middle of the upright edges, where they show, which keeps
-    them independent of the shift. `joins_at` is the advance, in ems, of a letter in a joined
-    script: the strokes that meet its neighbours stay where they are.
+    them independent of the shift. `size` is the letter's usual size in points. `joins_at` is the
+    advance, in ems, of a letter in a joined script: the strokes that meet its neighbours stay.
     """
     middles, vectors = outline.edges()
     centre = np.average(middles, axis=0, weights=np.abs(vectors[:, 1]) + 1e-9)
@@ -41,7 +43,7 @@ def moves(outline: Outline, nodes: Array, joins_at: float | None = None) -> Arra
         for gap in (at[:, 0], joins_at - at[:, 0]):
             if gap.min() < JOIN:
                 found[np.equal(AXES, 0)] *= ((gap - JOIN) / EASE).clip(0, 1)
-    return found * outline.em
+    return found * outline.em * max(WEAKEST, READING_SIZE / max(size, READING_SIZE))
 
 
 def signature(outline: Outline, points: Array | None = None) -> Array:

@@ -43,6 +43,10 @@ def open_face(use: Use, options: FontOptions) -> Face:
     font = use.font
     if font.subtype == "Type3":
         raise Unusable("it is a Type 3 font")
+    # The new program needs a number for each glyph, and CFF can list only 255 one-byte codes.
+    most = 0xFFFE if isinstance(font, CompositeFont) else 0xFF
+    if len(use.seen) > most or not all(0 <= font.cid(code) <= 0xFFFF for code in use.seen):
+        raise Unusable("it has more codes than a new program could hold")
     if font.embedded:
         name, data = font.name, stream_bytes(program_stream(font)) or b""
         program = open_program(data)

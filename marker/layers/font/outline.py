@@ -27,7 +27,8 @@ class Outline:
         """Rounds the points, and drops contours too short to hold ink."""
         sizes = np.asarray(sizes, int)
         kept = np.repeat(sizes > 2, sizes)
-        whole = np.floor(np.reshape(points, (-1, 2)) + 0.5).astype(np.int32)
+        finite = np.nan_to_num(np.reshape(points, (-1, 2))).clip(-(2**30), 2**30)
+        whole = np.floor(finite + 0.5).astype(np.int32)
         return cls(whole[kept], np.asarray(on_curve, bool)[kept], sizes[sizes > 2], cubic, em)
 
     @classmethod

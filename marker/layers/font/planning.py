@@ -88,7 +88,7 @@ def _shape(face: Face, code: int, shapes: dict[object, _Shape]) -> _Shape:
     key = (outline.em, outline.points.tobytes(), outline.on_curve.tobytes(), *outline.sizes)
     if key not in shapes:
         nodes, node = outline.nodes(REACH)
-        moves = changes.moves(outline, nodes, face.joins_at(code))
+        moves = changes.moves(outline, nodes, face.use.size(code), face.joins_at(code))
         signatures = changes.signature_and_effects(outline, nodes, node, moves)
         shapes[key] = _Shape(len(shapes), nodes, node, moves, signatures)
     return shapes[key]

@@ -23,6 +23,8 @@ from marker.layers.font.slots import order_of, slots_of, texts_of
 from marker.layers.font.substitutes import standard_metrics
 from marker.pdf.editor import Editor
 from marker.pdf.fonts import PROGRAM_KEYS, CompositeFont
+from marker.pdf.objects import entry, name
+from marker.pdf.opening import stream_bytes
 from underseal.arrays import Array
 
 
@@ -125,8 +127,10 @@ class _Builder:
             widths = self._value(tables.composite_widths(self.slots, used))
             inner |= {"/CIDSystemInfo": system, "/W": widths, "/W2": None}
             entries["/Encoding"] = Name("/Identity-H")
-            unicode = self._stream(tables.to_unicode(self.slots, texts, 2)) if texts else None
-            entries["/ToUnicode"] = unicode
+        # With no /ToUnicode, the text may have come from the old program's `cmap`.
+        identity = name(entry(self.font.object, "/Encoding")).startswith("Identity")
+        if texts and (self.recoded or (identity and "/ToUnicode" not in self.font.object)):
+            entries["/ToUnicode"] = self._stream(tables.to_unicode(self.slots, texts, 2))
         descendant = _update(copy.copy(self.font.descendant), inner)
         return entries | {"/DescendantFonts": pikepdf.Array([self.pdf.make_indirect(descendant)])}
 
@@ -137,11 +141,12 @@ class _Builder:
         entries["/FontFile2" if self.truetype else "/FontFile3"] = self.stream
         entries["/FontName"] = Name("/" + self.name)
         entries["/Flags"] = flags_of(self.font) & ~NONSYMBOLIC | SYMBOLIC
-        # PDF/A-1 wants a subset to list its glyphs.
-        if self.composite:
-            entries["/CIDSet"] = self.pdf.make_stream(tables.cid_set(self.slots))
-        elif not self.truetype:
-            entries["/CharSet"] = "".join(f"/{slot.name}" for slot in self.slots)
+        # PDF/A-1 wants a subset to list its glyphs. Later parts do not, and PDF 2.0 deprecates it.
+        if _is_pdfa_1(self.pdf):
+            if self.composite:
+                entries["/CIDSet"] = self.pdf.make_stream(tables.cid_set(self.slots))
+            elif not self.truetype:
+                entries["/CharSet"] = "".join(f"/{slot.name}" for slot in self.slots)
         if not isinstance(old, pikepdf.Dictionary):
             box = [round(edge * 1000 / em) for edge in bounds(self.slots)]
             old = pikepdf.Dictionary(Type=Name.FontDescriptor, FontBBox=box, StemV=80)
@@ -173,6 +178,11 @@ def _update(dictionary: Any, entries: dict[str, Any]) -> Any:
         elif key in dictionary:
             del dictionary[key]
     return dictionary
+
+
+def _is_pdfa_1(pdf: pikepdf.Pdf) -> bool:
+    metadata = stream_bytes(entry(pdf.Root, "/Metadata")) or b""
+    return re.search(rb"pdfaid:part\b[^<>0-9]{0,200}>?\s*1\b", metadata) is not None
 
 
 def _subset_name(face: Face) -> str:

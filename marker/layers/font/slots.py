@@ -1,7 +1,11 @@
 """The order and the codes of the glyphs in a rebuilt font."""
 
+import copy
 import re
 import unicodedata
+from collections.abc import Callable
+
+import pikepdf
 
 from marker.layers.font import permutation
 from marker.layers.font.faces import Face
@@ -9,7 +13,7 @@ from marker.layers.font.outline import Outline
 from marker.layers.font.patches import FIRST_CODE
 from marker.layers.font.programs.model import Slot
 from marker.pdf.cmap import parse_cmap
-from marker.pdf.fonts import UNKNOWN, CompositeFont
+from marker.pdf.fonts import UNKNOWN, CompositeFont, Font
 from marker.pdf.objects import entry
 from marker.pdf.opening import stream_bytes
 
@@ -23,7 +27,8 @@ def can_recode(face: Face, scramble: bool) -> bool:
         fits = font.code_bytes == 2 and not font.vertical and len(face.outlines) < 60_000
     else:
         fits = len(face.outlines.keys() - {FIRST_CODE}) < 256 - FIRST_CODE
-    return fits and (scramble or len(_known_texts(face)) == len(face.outlines))
+    known = len(_known_texts(face))
+    return fits and (known == len(face.outlines) or (scramble and known > 0))
 
 
 def order_of(face: Face, symbols: int) -> list[int | None]:
@@ -46,7 +51,7 @@ def order_of(face: Face, symbols: int) -> list[int | None]:
 def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool) -> list[Slot]:
     font, marked, blank = face.use.font, set(face.marked), Outline.blank()
     named = not scramble and not isinstance(font, CompositeFont)
-    slots, taken = [], set()
+    slots, taken, width = [], set(), _horizontal_widths(font)
     for index, code in enumerate(order):
         # Glyphs keep their names, which tell their text where a converter drops /ToUnicode.
         label = font.glyph_names.get(code, "") if named and code is not None else ""
@@ -59,8 +64,18 @@ def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool)
             slots.append(Slot(blank, 0, FIRST_CODE + index, label, False))
         else:
             new = FIRST_CODE + index if recoded else font.cid(code)
-            slots.append(Slot(face.outlines[code], font.width(code), new, label, code in marked))
+            slots.append(Slot(face.outlines[code], width(code), new, label, code in marked))
     return slots
+
+
+def _horizontal_widths(font: Font) -> Callable[[int], float]:
+    """PDF/A wants a program's advances to match /W, also in a font that is written downwards."""
+    if not font.vertical:
+        return font.width
+    upright = copy.copy(font.object)
+    upright["/Encoding"] = pikepdf.Name("/Identity-H")
+    by_cid = CompositeFont(upright)
+    return lambda code: by_cid.width(font.cid(code))
 
 
 def texts_of(face: Face, order: list[int | None], scramble: bool) -> dict[int, str]:

@@ -23,6 +23,11 @@ class Use:
     font: Font
     numbers: list[int] = field(default_factory=list)  # among the document's fonts
     seen: Counter[int] = field(default_factory=Counter)  # by code; 0 for one that leaves no ink
+    sizes: dict[int, float] = field(default_factory=dict)  # by code, summed over those seen
+
+    def size(self, code: int) -> float:
+        """The mean size in points at which a visible code is drawn."""
+        return self.sizes[code] / self.seen[code]
 
     @property
     def letters(self) -> list[int]:
@@ -52,9 +57,12 @@ def uses_of(editor: Editor) -> list[Use]:
         keys, which = np.unique(
             glyphs.font.astype(np.int64) << 32 | glyphs.code, return_inverse=True
         )
-        counts = np.bincount(which, glyphs.flags & Flag.HIDDEN == 0)
-        for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
-            by_number[key >> 32].seen[key & 0xFFFFFFFF] += int(count)
+        visible = glyphs.flags & Flag.HIDDEN == 0
+        counts, sizes = np.bincount(which, visible), np.bincount(which, visible * glyphs.size)
+        for key, count, size in zip(keys.tolist(), counts.tolist(), sizes.tolist(), strict=True):
+            use, code = by_number[key >> 32], key & 0xFFFFFFFF
+            use.seen[code] += int(count)
+            use.sizes[code] = use.sizes.get(code, 0.0) + size
     for swap in editor.swaps:
         use = by_number[document.pages[swap.page].glyphs.font[swap.first_glyph]]
         use.seen.update(dict.fromkeys(swap.codes, 0))

@@ -1,7 +1,7 @@
 """What the readers of font programs give, and what the writers take."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -47,9 +47,10 @@ class Program(ABC):
 
     def outline(self, glyph: int) -> Outline:
         self._last_step = self.steps + limits.GLYPH_STEPS
+        self.spend(10)
         with parsing():
             found = self._outline(glyph)
-        if np.abs(found.points.astype(np.int64)).max(initial=0) > FARTHEST:
+        if np.abs(found.points).max(initial=0) > FARTHEST:
             raise Unusable("a glyph is too large")
         return found
 
@@ -58,6 +59,10 @@ class Program(ABC):
         self.steps += steps
         if self.steps > self._last_step:
             raise Unusable("a glyph is too intricate")
+
+    @abstractmethod
+    def inked(self) -> Iterable[int]:
+        """The glyphs that are not plainly empty."""
 
     @abstractmethod
     def _outline(self, glyph: int) -> Outline: ...

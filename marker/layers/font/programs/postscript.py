@@ -4,6 +4,7 @@ import io
 import re
 from abc import abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ from fontTools.pens.basePen import BasePen
 from fontTools.pens.transformPen import TransformPen
 
 from marker.layers.font.outline import Outline
-from marker.layers.font.programs.model import Program, Unusable
+from marker.layers.font.programs.model import Program, Unusable, parsing
+from underseal import limits
 
 EM = 1000
 USUAL_MATRIX = (0.001, 0, 0, 0.001, 0, 0)
@@ -28,10 +30,17 @@ class PostScript(Program):
 
     notice = ""
     cid_keyed = False
+    _charstrings: Any  # by name
 
     def __init__(self, names: list[str]) -> None:
         self.names, self.count = names, len(names)
         self.numbers = {name: glyph for glyph, name in reversed(list(enumerate(names)))}
+
+    def inked(self) -> Iterator[int]:
+        for glyph, name in enumerate(self.names):
+            with suppress(Unusable), parsing():
+                if self._charstrings[name].bytecode != b"\x0e":
+                    yield glyph
 
     def draw(self, name: str, pen: Any) -> None:
         extractor, charstring = self._extractor(name, pen)
@@ -96,6 +105,8 @@ class Type1(PostScript):
     """Only the charstrings are picked out. The PostScript around them is never run."""
 
     def __init__(self, data: bytes) -> None:
+        if len(data) > limits.TYPE1_FONT_BYTES:
+            raise Unusable("it is past the size limit for Type 1 fonts")
         clear, private = _sections(data)
         if re.search(rb"/PaintType\s+[123]|/WeightVector", clear):
             raise Unusable("it is a stroked or multiple-master font")

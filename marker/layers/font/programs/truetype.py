@@ -10,6 +10,7 @@ from marker.layers.font.outline import Outline
 from marker.layers.font.programs.model import Program, Unusable
 
 LEAST_EM = 2000  # coarser fonts are scaled up, so that the lowest bit of a point is invisible
+LARGEST_EM = 16_384
 
 
 def tables_of(data: bytes) -> dict[str, bytes]:
@@ -31,6 +32,8 @@ class TrueType(Program):
         self.count = min(_word(tables["maxp"], 4), len(starts) - 1)
         self.scale = -(-least_em // _word(head, 18))
         self.em = _word(head, 18) * self.scale
+        if self.em > LARGEST_EM:
+            raise Unusable("its units are finer than TrueType allows")
         self.fs_type = _word(tables.get("OS/2", b""), 8)
         self._metrics = _word(tables["hhea"], 34)
         self._glyf, self._hmtx = tables["glyf"], tables["hmtx"]
@@ -59,7 +62,7 @@ class TrueType(Program):
     def decoded(self, number: int) -> Glyph:
         data = self._glyf[self._starts[number] : self._starts[number + 1]]
         contours = _word(data, 0)
-        self.spend(10 + (_word(data, 8 + 2 * contours) if 0 < contours < 0x8000 else 0))
+        self.spend(5 + (_word(data, 8 + 2 * contours) if 0 < contours < 0x8000 else 0))
         found = Glyph(data)
         found.expand(_Components(self))
         return found
