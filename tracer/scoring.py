@@ -122,7 +122,7 @@ def _strongest(readings: tuple[Reading, ...]) -> tuple[Reading, ...]:
 def _views(
     layers: tuple[Reading, ...], files: list[tuple[Reading, ...]], tests: int
 ) -> list[_View]:
-    others = [(layer,) for layer in layers if len(layers) > 1]
+    others: list[tuple[Reading, ...]] = [(layer,) for layer in layers if len(layers) > 1]
     others += [file for file in files if file and len(files) > 1]
     if not others:
         return [_View(layers, tests)] if layers else []

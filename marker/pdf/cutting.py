@@ -41,7 +41,7 @@ def cut(pdf: pikepdf.Pdf, holes: list[Hole], password: str) -> Skeleton:
         for number, row in table.items():
             packed = row.type == 2
             rows[number] = (2, row.obj_stream_number, row.obj_stream_index) if packed else (1, 0, 0)
-        starts = sorted((row.offset, number) for number, row in table.items() if row.type == 1)
+        starts = sorted((row.offset or 0, number) for number, row in table.items() if row.type == 1)
         xref_number = next((number for at, number in starts if at == xref_at), 0)
         head, regions = bytearray(data[: starts[0][0]]), []
         for (start, number), (end, _) in pairwise([*starts, (xref_at, 0)]):

@@ -10,6 +10,7 @@ from fontTools.encodings.StandardEncoding import StandardEncoding
 from marker.pdf.objects import entry, items, name
 from marker.pdf.opening import stream_bytes
 
+DELETE = 127
 _CODECS = {"WinAnsiEncoding": "cp1252", "MacRomanEncoding": "mac_roman"}
 # Characters that the standard encodings have and the glyph list for new fonts does not name.
 _OTHER_NAMES = {
@@ -65,9 +66,12 @@ def standard_widths(font_name: str) -> dict[str, float]:
 def _named_encoding(base: str) -> dict[int, str]:
     found = {}
     for code in range(32, 256):
-        if character := bytes([code]).decode(_CODECS[base], "ignore"):
+        character = bytes([code]).decode(_CODECS[base], "ignore")
+        if character and code != DELETE:
             point = ord(character)
             found[code] = agl.UV2AGL.get(point) or _OTHER_NAMES.get(point, f"uni{point:04X}")
+        elif base == "WinAnsiEncoding":  # ISO 32000, annex D: every unused code shows a bullet
+            found[code] = "bullet"
     return found
 
 

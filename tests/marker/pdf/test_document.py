@@ -55,6 +55,10 @@ def test_differences_and_to_unicode_give_the_text():
     assert model(data).text == "fin café AB"
 
 
+def test_unused_codes_of_the_windows_encoding_are_bullets():
+    assert model(build(b"BT /F 12 Tf 72 700 Td <7F81> Tj ET")).text == "••"
+
+
 def test_a_predefined_cmap_with_codes_of_mixed_length():
     def change(pdf):
         system = Dictionary(Registry="Adobe", Ordering="Japan1", Supplement=2)
