@@ -1,6 +1,8 @@
 """Signed requests to the escrow's HTTP API."""
 
 import time
+from collections.abc import Callable
+from contextlib import suppress
 
 from underseal import limits
 from underseal.errors import BadInput, IntegrityFailure, NotAuthorised, UndersealError
@@ -10,13 +12,23 @@ from underseal.wire import to_base64
 __all__ = ["Unreachable", "call"]
 
 PREFIX = "/api/v1"
-REQUEST = "request 1"
+REQUEST = "http request 1"
 TIMEOUT_SECONDS = 30
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.5, 30.0
 ERRORS = {401: NotAuthorised, 403: NotAuthorised, 409: IntegrityFailure}
 
 
 class Unreachable(BadInput):
     """The escrow is down or busy, so the same request may succeed later."""
+
+
+def retrying(attempts: int, send: Callable[..., bytes], *arguments: object) -> bytes:
+    """Send until the escrow answers, with ever longer pauses. Every request is idempotent."""
+    for attempt in range(attempts - 1):
+        with suppress(Unreachable):
+            return send(*arguments)
+        time.sleep(min(FIRST_PAUSE_SECONDS * 2**attempt, LONGEST_PAUSE_SECONDS))
+    return send(*arguments)
 
 
 def covered(escrow: str, method: str, path: str, sent_at: int, body: bytes) -> bytes:

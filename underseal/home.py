@@ -204,11 +204,12 @@ def make_folder(folder: Path) -> Path:
     return folder
 
 
-def ask_passphrase(owner: str, *, new: bool = False) -> str:
-    """From the environment, or else from the terminal."""
+def ask_passphrase(owner: str, *, new: bool = False, shared: bool = True) -> str:
+    """From the owner's own variable, the shared one, or else the terminal."""
     variable = f"UNDERSEAL_{owner.upper()}_PASSPHRASE"
-    if found := os.environ.get(variable) or os.environ.get("UNDERSEAL_PASSPHRASE"):
-        return found
+    for name in (variable, "UNDERSEAL_PASSPHRASE") if shared else (variable,):
+        if found := os.environ.get(name):
+            return found
     if not (sys.stdin and sys.stdin.isatty()):
         raise BadInput("A passphrase is needed.", f"Run this in a terminal, or set {variable}.")
     import click

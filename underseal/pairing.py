@@ -16,7 +16,7 @@ from underseal.home import KEYS, PEERS, POLICY, SETTINGS, Home, Settings, make_f
 from underseal.keys import Keyring, SecretKeys
 from underseal.policy import parse_policy
 
-__all__ = ["PAIRS_WITH", "configure", "create_home", "pair", "revoke_keys", "rotate_keys", "unpair"]
+__all__ = ["Keeper", "configure", "create_home"]
 
 PAIRS_WITH: dict[Role, tuple[Role, ...]] = {
     "marker": ("escrow", "tracer"),
@@ -41,14 +41,12 @@ def require_empty(path: Path) -> None:
         raise BadInput(f"{path} exists and is not empty.", "Choose a new folder.")
 
 
-def create_home(
-    path: Path, settings: Settings, passphrase: str | None, keyring: Keyring | None = None
-) -> Home:
+def create_home(path: Path, settings: Settings, passphrase: str | None) -> Home:
     require_empty(path)
     settings = _checked(
         replace(settings, name=tidy_name(settings.name), court=tidy_name(settings.court))
     )
-    keyring = keyring or Keyring.generate()
+    keyring = Keyring.generate()
     locked = keys.lock(Keyring.KIND, wire.encode(keyring), passphrase)
     make_folder(path).chmod(0o700)
     write_file(path / KEYS, locked)
@@ -110,15 +108,6 @@ def _check_beside(card: Card, other: Card) -> None:
         )
 
 
-def pair(home: Home, data: bytes, fingerprint: str) -> Home:
-    """Trust a card whose fingerprint its owner has confirmed, or a later card of a known party."""
-    card = vet_card(home.role, home.peers, data, fingerprint)
-    if card.role == "escrow":
-        write_file(home.path / POLICY, card.policy.encode())
-    write_file(make_folder(home.path / PEERS) / _file_name(card), data)
-    return home.reread()
-
-
 def find_peer(cards: Iterable[Card], who: str) -> Card:
     found = [c for c in cards if same_name(c.name, who) or who in (c.party, c.fingerprint, c.role)]
     if len(found) != 1:
@@ -129,27 +118,57 @@ def find_peer(cards: Iterable[Card], who: str) -> Card:
     return found[0]
 
 
-def unpair(home: Home, card: Card) -> Home:
-    (home.path / PEERS / _file_name(card)).unlink(missing_ok=True)
-    return home.reread()
+class Keeper:
+    """Changes a home's peers and keys. `home` is always the home as it now stands."""
 
+    def __init__(self, home: Home) -> None:
+        self.home = home
 
-def _file_name(card: Card) -> str:
-    return f"{card.role}-{card.party}.card"
+    def card(self) -> bytes:
+        return self.home.export_card()
 
+    def peers(self) -> tuple[Card, ...]:
+        return self.home.peers
 
-def rotate_keys(home: Home) -> Home:
-    """Add a generation of keys. The old ones stay, to check and open what was made with them."""
-    generations = (*home.keyring.generations, SecretKeys.generate())
-    return home.with_keyring(replace(home.keyring, generations=generations), home.passphrase)
+    def pair(self, data: bytes, fingerprint: str) -> Card:
+        """Trust a card whose fingerprint its owner has confirmed, or a known party's later card."""
+        card = vet_card(self.home.role, self.peers(), data, fingerprint)
+        if card.role == "escrow":
+            write_file(self.home.path / POLICY, card.policy.encode())
+        write_file(self._card_file(card), data)
+        self.home = self.home.reread()
+        return card
 
+    def unpair(self, who: str) -> Card:
+        card = find_peer(self.peers(), who)
+        self._card_file(card).unlink()
+        self.home = self.home.reread()
+        return card
 
-def revoke_keys(home: Home, generation: int) -> Home:
-    """Mark a generation, counted from 1, as one under which peers accept nothing new."""
-    generations = list(home.keyring.generations)
-    if not 1 <= generation <= len(generations):
-        raise BadInput(f"There is no generation {generation}.", "`card` lists them.")
-    generations[generation - 1] = replace(generations[generation - 1], revoked=True)
-    if generation == len(generations):
-        generations.append(SecretKeys.generate())
-    return home.with_keyring(replace(home.keyring, generations=tuple(generations)), home.passphrase)
+    def rotate(self) -> None:
+        """Add a generation of keys. The old ones stay, to check and open what they made."""
+        self._keep([*self.home.keyring.generations, SecretKeys.generate()])
+
+    def revoke(self, generation: int) -> None:
+        """Mark a generation, counted from 1, as one under which peers accept nothing new."""
+        generations = list(self.home.keyring.generations)
+        if not 1 <= generation <= len(generations):
+            raise BadInput(f"There is no generation {generation}.", "`keys list` shows them.")
+        generations[generation - 1] = replace(generations[generation - 1], revoked=True)
+        if generation == len(generations):
+            generations.append(SecretKeys.generate())
+        self._keep(generations)
+
+    def change_passphrase(self, passphrase: str) -> None:
+        self.home = self.home.with_keyring(self.home.keyring, passphrase)
+
+    def keys_changed(self) -> None:
+        """Called after a rotation or a revocation, for a role that must log it."""
+
+    def _keep(self, generations: list[SecretKeys]) -> None:
+        keyring = replace(self.home.keyring, generations=tuple(generations))
+        self.home = self.home.with_keyring(keyring, self.home.passphrase)
+        self.keys_changed()
+
+    def _card_file(self, card: Card) -> Path:
+        return make_folder(self.home.path / PEERS) / f"{card.role}-{card.party}.card"

@@ -1,7 +1,6 @@
 """Carrying deposits from the outbox to the escrow, in shuffled parcels."""
 
 import os
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -14,7 +13,6 @@ from underseal.sql import Database
 from underseal.wire import Note, sha256
 
 LOCK = "ledger"
-FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.5, 30.0
 
 
 @dataclass(frozen=True)
@@ -64,16 +62,9 @@ def _send(home: Home, parcel: Parcel, attempts: int) -> set[int]:
         with suppress(FileNotFoundError):  # The escrow may have collected it already.
             os.utime(path, (0, 0))
         return set()
-    for attempt in range(attempts - 1):
-        with suppress(client.Unreachable):
-            return _post(home, data)
-        time.sleep(min(FIRST_PAUSE_SECONDS * 2**attempt, LONGEST_PAUSE_SECONDS))
-    return _post(home, data)
-
-
-def _post(home: Home, parcel: bytes) -> set[int]:
-    note = Note.read(client.call(home, "POST", "/deposits", parcel), Acknowledgement)
+    answer = client.retrying(attempts, client.call, home, "POST", "/deposits", data)
+    note = Note.read(answer, Acknowledgement)
     home.verify("escrow", Acknowledgement.KIND, note.body, note.signatures[0])
-    if note.claim.parcel != sha256(parcel):
+    if note.claim.parcel != sha256(data):
         raise IntegrityFailure("The escrow acknowledged another parcel.", "Check its address.")
     return set(note.claim.refused)

@@ -1,0 +1,151 @@
+"""The escrow's daily work: deposits, orders, approvals and openings."""
+
+import re
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from escrow import acts, checks, custody, intake, opening, rulings
+from escrow.case import Case
+from escrow.checks import Outcome
+from escrow.log.entry import Receipt
+from escrow.log.public import PublicLog
+from escrow.log.store import Logged
+from escrow.opening import Opening, recorded_case
+from escrow.order import Order, Ruling, typed_line
+from escrow.records import Records
+from escrow.shares import Approval, Handover
+from escrow.status import Status, status_of
+from escrow.store import Clock, Store
+from underseal import wire
+from underseal.cards import Card
+from underseal.errors import BadInput, NotAuthorised
+from underseal.evidence import Evidence
+from underseal.home import Home
+from underseal.policy import Policy
+from underseal.wire import Note
+
+__all__ = ["Escrow"]
+
+
+class Escrow:
+    """Safe to share between threads; any number of processes may use one database.
+
+    An order is given as its file's bytes or, once recorded, as its digest. A refusal is logged,
+    then raised as `NotAuthorised` or `IntegrityFailure`.
+    """
+
+    def __init__(self, home: Home | Path | str, clock: Clock = time.time) -> None:
+        self.home = home if isinstance(home, Home) else Home.open(home, "escrow")
+        self.store = Store(self.home, clock)
+        self.log = PublicLog(self.store)
+
+    @property
+    def policy(self) -> Policy:
+        with self.store.reading() as records:
+            return records.adoptions[-1].policy
+
+    def parties(self) -> tuple[Card, ...]:
+        """The marker, tracer, judges and custodians that are paired now."""
+        with self.store.reading() as records:
+            return records.parties.paired
+
+    def accept_deposits(self, parcel: bytes) -> bytes:
+        """Keep a parcel from the marker, and return the signed acknowledgement."""
+        return intake.accept(self.store, parcel)
+
+    def collect(self) -> int:
+        """Take the deposits in the drop folder, if there is one, and return how many were new."""
+        return intake.collect(self.store)
+
+    def check(self, order: bytes, evidence: bytes) -> list[Outcome]:
+        """How each check for recording would turn out. Nothing is logged or changed."""
+        parsed = Order.parse(order), Evidence.parse(evidence)
+        with self.store.reading() as records:
+            return checks.outcomes(checks.TO_RECORD, Case(records, *parsed, self.store.now()))
+
+    def record(self, order: bytes, evidence: bytes) -> Receipt:
+        """Log an order that passes the checks. Recording it again changes nothing."""
+        parsed = Order.parse(order), Evidence.parse(evidence)
+        digest = parsed[0].digest
+        self.collect()
+        with self.store.logging_refusals(digest), self.store.writing() as records:
+            case, log = Case(records, *parsed, self.store.now()), records.log
+            checks.enforce(checks.TO_RECORD, case)
+            if case.recording:
+                return log.receipt(case.recording.index)
+            details = acts.Recorded(*(part.to_bytes().decode() for part in parsed))
+            return log.receipt(log.append("recorded", digest, details, case.now))
+
+    def rule(self, ruling: bytes) -> Receipt:
+        """Log a judge's stay, lift or revocation."""
+        note = Note.read(ruling, Ruling)
+        with self.store.logging_refusals(note.claim.order), self.store.writing() as records:
+            return records.log.receipt(rulings.enter(records, note, self.store.now()))
+
+    def orders(self) -> list[Status]:
+        """Every recorded order, the newest first. Nothing is logged or changed."""
+        with self.store.reading() as records:
+            digests = [logged.entry.subject for logged in reversed(records.log.of_kind("recorded"))]
+            return [status_of(recorded_case(records, d, self.store.now())) for d in digests]
+
+    def status(self, order: bytes | str) -> Status:
+        with self.store.reading() as records:
+            return status_of(recorded_case(records, _digest(order), self.store.now()))
+
+    def request(self, order: bytes | str) -> bytes:
+        """The file for custodians to approve, once nothing else stands in the opening's way."""
+        digest = _digest(order)
+        self.collect()
+        with self.store.writing() as records:
+            return custody.request(records, *self._awaiting_approval(records, digest))
+
+    def approve(self, approval: bytes) -> str:
+        """Take a custodian's approval, and return the custodian's name."""
+        note = Note.read(approval, Approval)
+        with self.store.logging_refusals(note.claim.subject), self.store.writing() as records:
+            self._awaiting_approval(records, note.claim.subject)
+            return custody.take(records, note, self.store.now()).name
+
+    def open(self, order: bytes | str, staff: Sequence[str] = (), *, seal: bool = False) -> Opening:
+        """Log the opening, then name the recipients. `staff` holds normalised identifiers."""
+        digest = _digest(order)
+        self.collect()
+        with self.store.logging_refusals(digest):
+            return opening.open_order(self.store, digest, staff, seal)
+
+    def notified(self, order: bytes | str, how: str) -> Receipt:
+        """Log that the people named have been told."""
+        digest, remark = _digest(order), acts.Remark(typed_line(how, "remark"))
+        with self.store.writing() as records:
+            if not records.openings(digest):
+                raise BadInput("The order has not been opened.", "There is nobody to tell yet.")
+            return records.log.receipt(
+                records.log.append("notified", digest, remark, self.store.now())
+            )
+
+    def _awaiting_approval(self, records: Records, digest: str) -> tuple[int, str]:
+        """The entry and the text of the order or handover, if custodians may approve it now."""
+        if proposal := pending_handover(records, digest):
+            return proposal.index, wire.encode(records.log.details(proposal, Handover)).decode()
+        case = recorded_case(records, digest, self.store.now())
+        checks.enforce(checks.TO_APPROVE, case)
+        if case.answer is not None:
+            raise NotAuthorised("The order is already opened.", "It needs no more approvals.")
+        return status_of(case).index, case.order.to_bytes().decode()
+
+
+def pending_handover(records: Records, digest: str) -> Logged | None:
+    """Only the latest proposal counts, and only until a ceremony follows it."""
+    latest = records.log.of_kind("handover", "ceremony")[-1:]
+    return next(
+        (x for x in latest if (x.entry.kind, x.entry.subject) == ("handover", digest)), None
+    )
+
+
+def _digest(order: bytes | str) -> str:
+    if isinstance(order, bytes):
+        return Order.parse(order).digest
+    if not re.fullmatch("[0-9a-f]{64}", order):
+        raise BadInput("That is not an order's digest.", "`underseal escrow orders` lists them.")
+    return order

@@ -1,0 +1,1 @@
+"""The commands of the escrow, the court, the custodians and the auditors."""

@@ -1,0 +1,89 @@
+"""The escrow's commands for setting up, its policy and its opening key."""
+
+from pathlib import Path
+
+import click
+
+from escrow.administration import Administration, Pending, create_escrow
+from escrow.api import Escrow
+from underseal.commands import given, settings_options
+from underseal.files import write_file
+from underseal.home import Home, Settings, ask_passphrase
+from underseal.pairing import require_empty
+from underseal.policy import SHIPPED, policy_text
+
+NEW_CARD = "Send your new card to each peer, who runs `pair` again."
+
+
+@click.command()
+@click.option("--name", required=True, help="Your name, as peers will see it.")
+@click.option("--policy", "source", required=True, help=f"A file, or {', '.join(SHIPPED)}.")
+@settings_options("escrow")
+@click.pass_obj
+def init(home: Path, source: str, **options: str | None) -> None:
+    """Make the escrow's home, with keys under a passphrase."""
+    text = policy_text(source)
+    require_empty(home)
+    settings = Settings("escrow", **given(options))
+    made = create_escrow(home, settings, ask_passphrase("escrow", new=True), text)
+    split = made.policy.openings.custodians
+    step = "`pair` with each custodian, and hold the `ceremony`" if split else "export your `card`"
+    click.echo(f"Made {home}. Next, {step}.")
+
+
+@click.command()
+@click.option("--out", type=Path, help="Where to write a request to the present custodians.")
+@click.pass_obj
+def ceremony(home: Path, out: Path | None) -> None:
+    """Make a new opening key, split among the enrolled custodians."""
+    result = Administration(Home.open(home, "escrow")).ceremony()
+    if isinstance(result, Pending):
+        if out:
+            write_file(out, result.request)
+        click.echo(
+            f"Handover {result.digest} has {result.approvals} of the {result.needed} approvals "
+            "that it needs. Send the present custodians the request (--out), `approve` their "
+            "answers, and run this again."
+        )
+    else:
+        click.echo(f"An opening needs {result.threshold} of {len(result.shares)}. {NEW_CARD}")
+
+
+@click.command()
+@click.pass_obj
+def purge(home: Path) -> None:
+    """Erase deposits past their keeping time, and what is left of expired orders."""
+    click.echo(f"Erased {Administration(Home.open(home, 'escrow')).purge():,} deposits.")
+
+
+@click.group()
+def policy() -> None:
+    """Show or change the policy. No policy here is legal advice."""
+
+
+@policy.command()
+@click.pass_obj
+def show(home: Path) -> None:
+    """Print the policy in force."""
+    with Escrow(home).store.reading() as records:
+        click.echo(records.adoptions[-1].text, nl=False)
+
+
+@policy.command()
+@click.argument("name", type=click.Choice(SHIPPED))
+def template(name: str) -> None:
+    """Print a shipped policy, to adapt."""
+    click.echo(policy_text(name), nl=False)
+
+
+@policy.command("set")
+@click.argument("source", metavar="POLICY")
+@click.pass_obj
+def adopt(home: Path, source: str) -> None:
+    """Log a new policy, from a file or by name. It does not apply backwards."""
+    text, administration = policy_text(source), Administration(Home.open(home, "escrow"))
+    administration.adopt(text)
+    click.echo(f"The policy {administration.home.policy.name} is in force. {NEW_CARD}")
+
+
+COMMANDS = (init, ceremony, purge, policy)

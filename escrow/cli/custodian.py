@@ -1,0 +1,69 @@
+"""`underseal custodian`."""
+
+import re
+from pathlib import Path
+
+import click
+
+from escrow.cli import output
+from escrow.custodian import Custodian
+from escrow.order import KIND as ORDER
+from escrow.order import Order
+from underseal.commands import home_option, read_note, setup_commands
+from underseal.files import write_file
+from underseal.wire import lines_of
+
+source_argument = click.argument("source", metavar="REQUEST")
+
+
+@click.group()
+@home_option("custodian")
+@click.pass_context
+def custodian(ctx: click.Context, home: Path) -> None:
+    """Approve an opening with a share of the opening key.
+
+    REQUEST is the escrow's request file. Given an order's file or digest instead, the request is
+    fetched over HTTP.
+    """
+    ctx.obj = home
+
+
+@custodian.command()
+@source_argument
+@click.pass_obj
+def show(home: Path, source: str) -> None:
+    """Check a REQUEST, and show what it asks."""
+    api = Custodian(home)
+    click.echo(api.review(_request(api, source)).text, nl=False)
+
+
+@custodian.command()
+@source_argument
+@click.option("--out", type=Path, help="Write it to a file for the escrow, in place of HTTP.")
+@output.yes_option
+@click.pass_obj
+def approve(home: Path, source: str, out: Path | None, yes: bool) -> None:
+    """Read a REQUEST, and give your share for it alone."""
+    api = Custodian(home)
+    if not (out or api.home.settings.escrow_url):
+        raise click.UsageError("Give --out: this home has no address for the escrow.")
+    request = _request(api, source)
+    output.agree_to(api.review(request).text, "Approve this?", yes)
+    if out:
+        write_file(out, api.approve(request))
+    else:
+        api.send(api.approve(request))
+    click.echo(f"Approved. Send {out} to the escrow." if out else "Approved.")
+
+
+def _request(api: Custodian, source: str) -> bytes:
+    if not re.fullmatch("[0-9a-f]{64}", source):
+        data = read_note(Path(source))
+        if lines_of(data, "request")[:1] != [f"underseal {ORDER}"]:
+            return data
+        source = Order.parse(data).digest
+    return api.fetch(source)
+
+
+for command in setup_commands("custodian"):
+    custodian.add_command(command)

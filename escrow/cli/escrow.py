@@ -1,0 +1,174 @@
+"""`underseal escrow`."""
+
+from pathlib import Path
+
+import click
+import msgspec
+
+from escrow.administration import Administration
+from escrow.api import Escrow
+from escrow.cli import administration, output
+from escrow.cli.log import log
+from escrow.cli.output import json_option, receipt_option
+from escrow.order import iso
+from escrow.status import Status
+from escrow.web.commands import COMMANDS as DESK_COMMANDS
+from underseal.commands import home_option, read_note, setup_commands
+from underseal.errors import NotAuthorised
+from underseal.files import require_writable, write_file
+
+order_argument = click.argument("order", type=Path)
+evidence_option = click.option(
+    "--evidence", type=Path, required=True, help="The evidence that the order names."
+)
+
+
+@click.group()
+@home_option("escrow")
+@click.pass_context
+def escrow(ctx: click.Context, home: Path) -> None:
+    """Record orders, open evidence and keep the log."""
+    ctx.obj = home
+
+
+@escrow.command()
+@order_argument
+@evidence_option
+@click.pass_obj
+def check(home: Path, order: Path, evidence: Path) -> None:
+    """Show how ORDER would fare in each check, without recording it."""
+    outcomes = Escrow(home).check(read_note(order), read_note(evidence))
+    output.print_outcomes(outcomes)
+    if not all(outcome.passed for outcome in outcomes):
+        raise NotAuthorised("The order would be refused.")
+
+
+@escrow.command()
+@order_argument
+@evidence_option
+@receipt_option
+@click.pass_obj
+def record(home: Path, order: Path, evidence: Path, receipt_file: Path | None) -> None:
+    """Check ORDER against the policy, and log it."""
+    api = Escrow(home)
+    receipt = api.record(read_note(order), read_note(evidence))
+    click.echo(output.keep_receipt(receipt, receipt_file))
+    if (status := api.status(receipt.entry.subject)).state == "waiting":
+        click.echo(f"Its waiting period runs until {iso(status.opens_at)}.")
+
+
+@escrow.command()
+@click.argument("ruling", type=Path)
+@receipt_option
+@click.pass_obj
+def rule(home: Path, ruling: Path, receipt_file: Path | None) -> None:
+    """Log a judge's stay, lift or revocation."""
+    click.echo(output.keep_receipt(Escrow(home).rule(read_note(ruling)), receipt_file))
+
+
+@escrow.command()
+@order_argument
+@click.option("--out", type=Path, required=True, help="Where to write the request.")
+@click.pass_obj
+def request(home: Path, order: Path, out: Path) -> None:
+    """Write the request that custodians approve, once the waiting period is over."""
+    write_file(out, Escrow(home).request(read_note(order)))
+    click.echo(f"Wrote {out}. Send it to the custodians.")
+
+
+@escrow.command()
+@click.argument("approvals", type=Path, nargs=-1, required=True)
+@click.pass_obj
+def approve(home: Path, approvals: tuple[Path, ...]) -> None:
+    """Take in custodians' approvals."""
+    api = Escrow(home)
+    for approval in approvals:
+        click.echo(f"Approved by {api.approve(read_note(approval))}.")
+
+
+@escrow.command("open")
+@order_argument
+@click.option("--staff", type=Path, help="A CSV or .xlsx list, for a copy with no deposit.")
+@click.option("--seal", is_flag=True, help="Seal the answer to the judges who signed.")
+@click.option("--out", type=Path, help="Save the signed or sealed answer here.")
+@receipt_option
+@json_option
+@click.pass_obj
+def open_order(
+    home: Path, order: Path, staff: Path | None, seal: bool, out: Path | None,
+    receipt_file: Path | None, as_json: bool,
+) -> None:  # fmt: skip
+    """Log the opening of a recorded ORDER, then name who received the copy."""
+    people = []
+    if staff:
+        from underseal.people import read_staff
+
+        people = read_staff(staff)
+    for path in filter(None, (out, receipt_file)):
+        require_writable(path)
+    opening = Escrow(home).open(read_note(order), people, seal=seal)
+    click.echo(output.keep_receipt(opening.receipt, receipt_file), err=True)
+    if out:
+        write_file(out, opening.file)
+    if as_json:
+        sealed = {"sealed": opening.file.decode()}
+        answer = msgspec.structs.asdict(opening.answer) if opening.answer else sealed
+        output.print_json({**answer, "receipt": opening.receipt})
+    elif opening.answer:
+        output.print_answer(opening.answer)
+    else:
+        click.echo(
+            "The answer is sealed. A judge reads it with `underseal court answer`.", err=True
+        )
+        click.echo(out or opening.file.decode().strip())
+
+
+@escrow.command()
+@click.argument("order", type=Path, required=False)
+@json_option
+@click.pass_obj
+def orders(home: Path, order: Path | None, as_json: bool) -> None:
+    """List the recorded orders, or show each check of one ORDER."""
+    api = Escrow(home)
+    found = [api.status(read_note(order))] if order else api.orders()
+    if as_json:
+        output.print_json(found)
+        return
+    click.echo("\n".join(map(_line, found)) or "None yet.")
+    if order:
+        output.print_outcomes(found[0].checks)
+
+
+def _line(status: Status) -> str:
+    detail = {
+        "waiting": f" until {iso(status.opens_at)}",
+        "approving": f" ({len(status.approved_by)} of {status.approvals_needed})",
+    }.get(status.state, "")
+    if status.notice_due and not status.notified:
+        detail += f", notice due by {iso(status.notice_due)[:10]}"
+    return f"{status.digest[:16]}  {status.order.case}  {status.state}{detail}"
+
+
+@escrow.command()
+@order_argument
+@click.option("--how", required=True, help="How they were told. Do not put a name here.")
+@click.pass_obj
+def notified(home: Path, order: Path, how: str) -> None:
+    """Log that the people whom ORDER named have been told."""
+    click.echo(output.keep_receipt(Escrow(home).notified(read_note(order), how), None))
+
+
+@escrow.command()
+@click.pass_obj
+def collect(home: Path) -> None:
+    """Take in the deposits in the drop folder. `record` and `open` do this too."""
+    click.echo(f"Took in {Escrow(home).collect():,} deposits.")
+
+
+for command in (
+    log,
+    *administration.COMMANDS,
+    *setup_commands("escrow", Administration),
+    *DESK_COMMANDS,
+):
+    escrow.add_command(command)

@@ -1,0 +1,129 @@
+"""A judge's side: making and signing orders, ruling on them, and reading sealed answers."""
+
+import secrets
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from escrow.answer import Answer, SealedAnswer
+from escrow.case import copies_in
+from escrow.log.entry import Receipt
+from escrow.order import DAY, Order, Ruling, typed_line, typed_lines
+from escrow.store import Clock
+from underseal import client, wire
+from underseal.errors import BadInput, IntegrityFailure, NotAuthorised
+from underseal.evidence import Evidence, verify_evidence
+from underseal.home import Home
+from underseal.wire import Note
+
+__all__ = ["Court"]
+
+
+class Court:
+    """One judge's home. The escrow checks everything again: the checks here only save a trip."""
+
+    def __init__(self, home: Home | Path | str, clock: Clock = time.time) -> None:
+        self.home = home if isinstance(home, Home) else Home.open(home, "court")
+        self._clock = clock
+
+    def evidence(self, data: bytes) -> Evidence:
+        """Evidence that the paired tracer signed."""
+        evidence = Evidence.parse(data)
+        verify_evidence(self.home, evidence)
+        return evidence
+
+    def order(
+        self,
+        evidence: bytes,
+        case: str,
+        grounds: str,
+        *,
+        findings: Iterable[str] = (),
+        days: int | None = None,
+        defer_notice_days: int = 0,
+    ) -> Order:
+        """A signed order. A finding is its name in the policy, or `name: its sentence`."""
+        checked, policy = self.evidence(evidence), self.home.policy
+        rules, now = policy.orders, int(self._clock())
+        made = dict(map(self._finding, findings))
+        if missing := [name for name in rules.findings if name not in made]:
+            wanted = "".join(f"\n  --finding {name}: {rules.findings[name]}" for name in missing)
+            raise NotAuthorised(
+                "The policy demands more findings.", f"If you so find, add:{wanted}"
+            )
+        days = rules.lifetime_days if days is None else days
+        _within("An order lasts", days, rules.waiting_days + 1, rules.lifetime_days)
+        _within("Notice is deferred by", defer_notice_days, 0, policy.notice.longest_deferral_days)
+        order = Order(
+            case=typed_line(case, "case number"),
+            court=typed_line(self.home.settings.court, "court's name"),
+            escrow=self.home.peer("escrow").party,
+            evidence=checked.digest,
+            document=checked.claim.document,
+            copies=copies_in(checked),
+            made_at=now,
+            expires_at=now + days * DAY,
+            notice_deferred_days=defer_notice_days,
+            findings=tuple(sorted(made.items())),
+            grounds=typed_lines(grounds, "statement of grounds"),
+        )
+        return Order.parse(order.signed_by(self.home).to_bytes())
+
+    def _finding(self, given: str) -> tuple[str, str]:
+        name, _, sentence = given.partition(":")
+        name, known = name.strip().lower(), self.home.policy.orders.findings
+        if not (sentence or name in known) or not name.replace("-", "").isalnum():
+            names = ", ".join(known) or "none"
+            raise BadInput(f"The policy has no finding {name!r}.", f"It has: {names}.")
+        return name, typed_line(sentence or known[name], "finding")
+
+    def sign(self, order: bytes, evidence: bytes) -> Order:
+        """Add this judge's signature to a colleague's order."""
+        parsed = Order.parse(order)
+        if parsed.evidence != self.evidence(evidence).digest:
+            raise NotAuthorised("The order is for other evidence.", "Ask for the right file.")
+        if any(map(self.home.card.generation_of, parsed.signatures)):
+            raise BadInput("You have already signed this order.", "Pass it to another judge.")
+        return parsed.signed_by(self.home)
+
+    def rule(self, act: Literal["stay", "lift", "revoke"], order: bytes, reason: str) -> bytes:
+        digest, reason = Order.parse(order).digest, typed_line(reason, "reason")
+        ruling = Ruling(act, digest, reason, int(self._clock()), secrets.token_bytes(16))
+        return Note.signed(ruling, self.home.sign).to_bytes()
+
+    def send_order(self, order: bytes, evidence: bytes) -> Receipt:
+        """Have the escrow record an order, over its HTTP API."""
+        parsed = Order.parse(order)
+        texts = parsed.to_bytes().decode(), Evidence.parse(evidence).to_bytes().decode()
+        body = msgspec.json.encode({"order": texts[0], "evidence": texts[1]})
+        return self._receipt(client.call(self.home, "POST", "/orders", body), parsed.digest)
+
+    def send_ruling(self, ruling: bytes) -> Receipt:
+        digest = Note.read(ruling, Ruling).claim.order
+        return self._receipt(client.call(self.home, "POST", "/rulings", ruling), digest)
+
+    def _receipt(self, data: bytes, digest: str) -> Receipt:
+        receipt = Receipt.parse(data)
+        receipt.verify(self.home.peer("escrow"))
+        if receipt.entry.subject != digest:
+            raise IntegrityFailure("The escrow's receipt is for another order.", "Send it again.")
+        return receipt
+
+    def answer(self, data: bytes) -> Answer:
+        """The escrow's answer, unsealed if need be, with its signature checked."""
+        if wire.lines_of(data, "answer")[:1] == [f"underseal {SealedAnswer.KIND}"]:
+            box = Note.read(data, SealedAnswer).claim.boxes.get(self.home.card.party)
+            if box is None:
+                raise NotAuthorised("The answer is sealed to the judges who signed the order.")
+            data = self.home.unseal(box)
+        note = Note.read(data, Answer)
+        self.home.verify("escrow", Answer.KIND, note.body, note.signatures[0])
+        return note.claim
+
+
+def _within(what: str, days: int, least: int, most: int) -> None:
+    if not least <= days <= most:
+        raise NotAuthorised(f"{what} {least} to {most} days under the policy.", "Choose again.")

@@ -1,0 +1,201 @@
+"""The log in the escrow's database. It is also the escrow's only record of what has happened."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from nacl.exceptions import CryptoError
+from nacl.secret import SecretBox
+
+from escrow.log import merkle
+from escrow.log.checkpoint import Checkpoint
+from escrow.log.entry import Entry, Kind, Receipt
+from underseal import wire
+from underseal.errors import BadInput, IntegrityFailure
+from underseal.home import Home
+from underseal.sql import Transaction
+from underseal.wire import Key, Record
+
+R = TypeVar("R", bound=Record)
+SALT_BYTES = 32
+
+
+def broken(what: str) -> IntegrityFailure:
+    return IntegrityFailure(
+        f"The log has been tampered with: {what}.",
+        "Keep this home as it is, tell the auditors, and restore from a backup.",
+    )
+
+
+class Head(Record, frozen=True):
+    """The latest checkpoint, and a running hash of each kind's entries.
+
+    The running hashes let the escrow notice a hidden stay or removal without reading the
+    whole log.
+    """
+
+    checkpoint: str
+    tallies: dict[str, Key]
+
+
+@dataclass(frozen=True)
+class Logged:
+    index: int
+    entry: Entry
+
+
+class Vault:
+    """Encrypts what the escrow stores for itself, so that its database alone tells nothing."""
+
+    def __init__(self, home: Home) -> None:
+        self._box = SecretBox(home.secret("vault"))
+
+    def lock(self, place: str, data: bytes) -> bytes:
+        return bytes(self._box.encrypt(place.encode() + b"\0" + data))
+
+    def unlock(self, place: str, stored: bytes) -> bytes:
+        try:
+            found, _, data = self._box.decrypt(stored).partition(b"\0")
+        except CryptoError as error:
+            raise broken(f"the stored {place} was altered") from error
+        if found != place.encode():
+            raise broken(f"the stored {place} was swapped")
+        return data
+
+
+def tallied(tally: bytes, index: int, leaf: bytes) -> bytes:
+    return hashlib.sha256(tally + index.to_bytes(8) + leaf).digest()
+
+
+def entry_of(index: int, leaf: bytes) -> Entry:
+    try:
+        return wire.decode(leaf, Entry, "entry")
+    except BadInput as error:
+        raise broken(f"entry {index} cannot be read") from error
+
+
+class Log:
+    """The log as one transaction sees it. `witnessed` is a checkpoint kept outside the database."""
+
+    def __init__(self, home: Home, transaction: Transaction, witnessed: Checkpoint | None) -> None:
+        self.home, self.transaction, self.vault = home, transaction, Vault(home)
+        self.tallies: dict[str, bytes] = {}
+        self.checkpoint = Checkpoint("", 0, merkle.EMPTY_ROOT)
+        self.grown = False
+        self._by_kind: dict[str, list[Logged]] = {}
+        if stored := transaction.value("SELECT head FROM escrow_head"):
+            head = wire.decode(self.vault.unlock("head", stored), Head, "log's head")
+            self.checkpoint = Checkpoint.parse(head.checkpoint.encode())
+            self.tallies = dict(head.tallies)
+        last = transaction.value("SELECT max(position) FROM escrow_entries")
+        if (-1 if last is None else last) != self.size - 1:
+            raise broken("its last entry is not the one that its checkpoint ends with")
+        if witnessed and (
+            witnessed.size > self.size
+            or merkle.Frontier.load(witnessed.size, self.node).root != witnessed.root
+        ):
+            raise broken(f"it no longer holds the {witnessed.size} entries that it once signed")
+
+    @property
+    def size(self) -> int:
+        return self.checkpoint.size
+
+    def node(self, node: merkle.Node) -> bytes:
+        query = "SELECT hash FROM escrow_nodes WHERE level = ? AND position = ?"
+        value = self.transaction.value(query, *node)
+        if not isinstance(value, bytes):
+            raise broken("a part of its tree is missing")
+        return value
+
+    @cached_property
+    def _frontier(self) -> merkle.Frontier:
+        frontier = merkle.Frontier.load(self.size, self.node)
+        if frontier.root != self.checkpoint.root:
+            raise broken("its tree does not match its checkpoint")
+        return frontier
+
+    def append(self, kind: Kind, subject: str, details: Record, at: int) -> int:
+        frontier, index = self._frontier, self.size
+        salted = secrets.token_bytes(SALT_BYTES) + wire.encode(details)
+        leaf = wire.encode(Entry(1, kind, at, subject, wire.sha256(salted)))
+        self.transaction.run(
+            "INSERT INTO escrow_entries (position, kind, leaf, details) VALUES (?, ?, ?, ?)",
+            *(index, kind, leaf, self.vault.lock(f"entry {index}", salted)),
+        )
+        self.transaction.run_many(
+            "INSERT INTO escrow_nodes (level, position, hash) VALUES (?, ?, ?)",
+            frontier.append(leaf),
+        )
+        self.tallies[kind] = tallied(self.tallies.get(kind, b""), index, leaf)
+        self.checkpoint = Checkpoint.signed(self.home, frontier.size, frontier.root)
+        head = wire.encode(Head(self.checkpoint.to_bytes().decode(), self.tallies))
+        self.transaction.run(
+            "INSERT INTO escrow_head (id, head) VALUES (1, ?)"
+            " ON CONFLICT (id) DO UPDATE SET head = excluded.head",
+            self.vault.lock("head", head),
+        )
+        self._by_kind.pop(kind, None)
+        self.grown = True
+        return index
+
+    def of_kind(self, *kinds: Kind, subject: str | None = None) -> list[Logged]:
+        """Entries of these kinds, oldest first, with none missing or altered."""
+        found = [logged for kind in kinds for logged in self._all_of_kind(kind)]
+        wanted = (logged for logged in found if subject in (None, logged.entry.subject))
+        return sorted(wanted, key=lambda logged: logged.index)
+
+    def _all_of_kind(self, kind: str) -> list[Logged]:
+        if kind not in self._by_kind:
+            query = "SELECT position, leaf FROM escrow_entries WHERE kind = ? ORDER BY position"
+            found, tally = [], b""
+            for index, leaf in self.transaction.rows(query, kind):
+                found.append(Logged(index, entry_of(index, leaf)))
+                tally = tallied(tally, index, leaf)
+            if tally != self.tallies.get(kind, b""):
+                raise broken(f"an entry of the kind {kind!r} was edited, moved or dropped")
+            self._by_kind[kind] = found
+        return self._by_kind[kind]
+
+    def details(self, logged: Logged, kind: type[R]) -> R:
+        query = "SELECT details FROM escrow_entries WHERE position = ?"
+        salted = self.unlock_details(logged, self.transaction.value(query, logged.index))
+        return wire.decode(salted[SALT_BYTES:], kind, "log entry")
+
+    def unlock_details(self, logged: Logged, stored: bytes) -> bytes:
+        salted = self.vault.unlock(f"entry {logged.index}", stored)
+        if wire.sha256(salted) != logged.entry.commitment:
+            raise broken(f"entry {logged.index} does not match its details")
+        return salted
+
+    def leaves(self, start: int, count: int) -> list[bytes]:
+        end = min(start + count, self.size)
+        query = (
+            "SELECT leaf FROM escrow_entries WHERE position >= ? AND position < ? ORDER BY position"
+        )
+        return [leaf for (leaf,) in self.transaction.rows(query, start, end)]
+
+    def receipt(self, index: int) -> Receipt:
+        """An entry with its proof, which is checked here first."""
+        proof = self.inclusion_proof(index, self.size)
+        leaf = next(iter(self.leaves(index, 1)), b"")
+        entry = entry_of(index, leaf)
+        if not merkle.includes(
+            self.checkpoint.root, self.size, index, merkle.leaf_hash(leaf), proof
+        ):
+            raise broken(f"entry {index} is not the one that was signed")
+        return Receipt(index, entry, tuple(proof), self.checkpoint.to_bytes().decode())
+
+    def inclusion_proof(self, index: int, size: int) -> list[bytes]:
+        if not 0 <= index < size <= self.size:
+            raise self._out_of_range()
+        return merkle.inclusion_proof(index, size, self.node)
+
+    def consistency_proof(self, old: int, new: int) -> list[bytes]:
+        if not 0 < old <= new <= self.size:
+            raise self._out_of_range()
+        return merkle.consistency_proof(old, new, self.node)
+
+    def _out_of_range(self) -> BadInput:
+        return BadInput("There is no such proof.", f"The log has entries 0 to {self.size - 1}.")

@@ -1,0 +1,20 @@
+"""What `underseal doctor` checks at the marker."""
+
+from collections.abc import Iterator
+
+from marker.ledger import SCHEMA, Ledger
+from marker.ledger.tables import LedgerTable
+from underseal.doctor import Finding, migrations
+from underseal.home import Home
+
+
+def checkup(home: Home) -> Iterator[Finding]:
+    if not (home.settings.escrow_url or home.settings.deposits):
+        yield Finding("problem", "deposits", "They have no way out: `configure --escrow-url URL`.")
+    yield (tables := migrations(home, SCHEMA, LedgerTable.metadata))
+    if tables.level != "ok":
+        return
+    if waiting := Ledger(home).waiting():
+        yield Finding("warning", "deposits", f"{waiting:,} undelivered. Run `marker deliver`.")
+    else:
+        yield Finding("ok", "deposits", "All are delivered.")
