@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from underseal.cli import root
-from underseal.errors import NotAuthorised, NotTraced
+from underseal.errors import BadInput, NotAuthorised, NotTraced
 from underseal.files import read_file, write_file
 
 READERS = ("reader-a@example.org", "reader-b@example.org", "reader-c@example.org")
@@ -44,12 +44,13 @@ def play(folder: Path, pdf: Path) -> None:
             _say("That screenshot shows too little of this document. The whole file leaks instead.")
             _run(*TRACER, "trace", copy, *outputs)
 
-        _say("5. With no order on its record, the escrow refuses to open anything.")
-        _run(*ESCROW, "open", "leak.evidence", may_fail=NotAuthorised.exit_code)
+        _say("5. Evidence alone opens nothing: the escrow wants an order.")
+        _run(*ESCROW, "open", "leak.evidence", may_fail=BadInput.exit_code)
 
-        _say("6. A judge signs an order for this evidence, and the escrow records it.")
+        _say("6. A judge signs an order. Even that opens nothing until it is on the record.")
         case = ("--case", "DEMO-1", "--grounds", "An invented case, for the demo")
         _run(*COURT, "order", "leak.evidence", *case, "--out", "leak.order")
+        _run(*ESCROW, "open", "leak.order", may_fail=NotAuthorised.exit_code)
         _run(*ESCROW, "record", "leak.order", "--evidence", "leak.evidence")
 
         _say("7. Only now does the escrow name the reader.")
