@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from underseal.errors import BadInput
+
 SIMILARITIES = ("lin", "jcn")
 
 
@@ -33,3 +35,10 @@ class WordingOptions:
     never_touch: tuple[str, ...] = ()  # words and phrases that are neither removed nor brought in
     decisions: Decisions = Decisions()
     envelope: bool = False  # carry the envelope too, if it fits; the policy decides
+
+    def __post_init__(self) -> None:
+        if self.similarity not in SIMILARITIES:
+            raise BadInput(
+                f"There is no similarity called {self.similarity!r}.",
+                f"Choose {' or '.join(SIMILARITIES)}.",
+            )

@@ -19,7 +19,7 @@ from marker.pdf.editor import Editor
 
 SENTENCE_REACH = 45  # words on each side of a swap that review shows
 ENOUGH = 50  # carriers: about 36 must survive in a leak
-NOT_ENGLISH = "The text is not English prose, so no word is swapped."
+NOT_ENGLISH = "The text is not English prose in upright lines, so no word is swapped."
 NO_SITES = "No word is swapped: none is left that has a safe synonym which fits its line."
 
 

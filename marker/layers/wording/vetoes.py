@@ -35,7 +35,7 @@ def mentions(site: Site, phrase: str) -> bool:
 def find_passage(passage: str, text: str) -> list[tuple[int, int]]:
     """Everywhere that a passage stands in the letters. It may leave out its middle with "..."."""
     parts = [part for part in map(letters, re.split(r"\.\.\.|…", passage)) if part]
-    spans = []
+    spans: list[tuple[int, int]] = []
     first = text.find(parts[0]) if parts else -1
     while first >= 0:
         end = first

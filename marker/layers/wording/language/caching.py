@@ -39,7 +39,7 @@ def load_graph(similarity: str = "lin", nltk_data: str | None = None) -> Graph:
 
 
 def _cache_file(similarity: str, nltk_data: str | None) -> Path | None:
-    sources = repr((VERSION, similarity, nltk_data, read_list("swaps.txt")))
+    sources = repr((VERSION, similarity, nltk_data, read_list("swaps")))
     name = f"graph-{hashlib.sha256(sources.encode()).hexdigest()[:16]}.msgpack"
     named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     try:

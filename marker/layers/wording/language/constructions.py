@@ -1,4 +1,4 @@
-"""Constructions that English has two of. `data/swaps.txt` holds the frame where each is safe."""
+"""Constructions that English has two of. Each has a frame that says where it is safe."""
 
 from collections.abc import Iterator
 

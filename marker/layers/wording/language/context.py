@@ -13,10 +13,10 @@ from underseal.errors import BadInput
 
 WINDOW = 14  # words on each side of the masked one
 BATCH = 16
-LEAST_CHANCE = 0.01  # of the replacement, with the word masked
-LEAST_RATIO = 0.08  # of its chance to the original's
+LEAST_CHANCE = 0.002  # of the replacement, with the word masked
+LEAST_RATIO = 0.02  # of its chance to the original's
 # A WordNet neighbour that no list vouches for must do better, and be near in the graph.
-UNLISTED_CHANCE, UNLISTED_RATIO, UNLISTED_WEIGHT = 0.05, 0.3, 0.3
+UNLISTED_CHANCE, UNLISTED_RATIO, UNLISTED_WEIGHT = 0.03, 0.2, 0.3
 DOMINANT = 0.6  # the share of a word's uses that the shared synset must have
 UNLISTED = -10.0  # the merit that marks such an offer until it is judged
 

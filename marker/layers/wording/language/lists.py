@@ -6,10 +6,12 @@ from pathlib import Path
 
 @cache
 def read_list(name: str) -> dict[str, list[str]]:
-    """The entries of each section. An indented line continues the entry above it."""
+    """The entries of each section of a file or a folder. An indented line continues an entry."""
+    path = Path(__file__).parent / "data" / name
+    files = sorted(path.glob("*.txt")) if path.is_dir() else [path]
     sections: dict[str, list[str]] = {}
     entries: list[str] = []
-    for line in (Path(__file__).parent / "data" / name).read_text("utf-8").splitlines():
+    for line in "".join(file.read_text("utf-8") for file in files).splitlines():
         text = line.partition("#")[0].strip()
         if text.startswith("["):
             entries = sections.setdefault(text.strip("[]"), [])

@@ -8,6 +8,7 @@ from marker.layers.wording.language.graph import PART_OF, TAGS, Graph
 from marker.layers.wording.language.rules import Rule, holds
 from marker.layers.wording.language.sentences import Sentence
 from marker.layers.wording.language.tagger import Tagged, Tagger
+from marker.layers.wording.letters import letters
 
 # For each of WordNet's parts of speech: the tagger's group, and the frame that any swap must pass.
 GROUP = {"n": "NOUN", "v": "VERB", "a": "ADJ", "r": "ADV"}
@@ -101,7 +102,8 @@ def inflected(
 def own_rules(sets: Sequence[Sequence[str]], graph: Graph) -> dict[str, list[Rule]]:
     """An organisation's synonym sets as rules, inflected where the words allow it."""
     rules: dict[str, list[Rule]] = {}
-    for equals in ([" ".join(form.lower().split()) for form in found] for found in sets):
+    for found in sets:
+        equals = [" ".join(form.lower().split()) for form in found if letters(form)]
         parts = [p for p in TAGS if all(graph.inflect(form, TAGS[p][0]) for form in equals)]
         written = [equals]
         if not parts and all(graph.inflect(f, "NN") or not graph.readings(f) for f in equals):

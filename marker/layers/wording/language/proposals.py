@@ -28,6 +28,7 @@ from marker.layers.wording.letters import letters
 from marker.layers.wording.options import WordingOptions
 
 SHORTEST_SENTENCE = 5  # tokens; anything shorter is a label or a cell
+LONGEST_SENTENCE = 500  # anything longer is a table or a list with no punctuation
 KNOWN_SHARE = 0.75  # of a sentence's lower-case words, for it to count as English
 OWN_USAGE_BONUS = 0.3  # for a replacement that the document itself puts next to these neighbours
 _TAKES_AN = re.compile(r"(?!uni|us[aeu]|ut[ie]|ubi|eu|one\b|once)[aeiou]|hour|hon[eo]|heir")
@@ -91,7 +92,7 @@ class Proposer:
                 token.text for token in tokens if token.text.isalpha() and token.text.islower()
             ]
             english = sum(map(self._tagger.knows, plain)) >= KNOWN_SHARE * max(len(plain), 3)
-            if english and len(tokens) >= SHORTEST_SENTENCE:
+            if english and SHORTEST_SENTENCE <= len(tokens) <= LONGEST_SENTENCE:
                 yield Clause(tokens, self._tagger)
 
     def _locked(self, clause: Clause) -> set[int]:

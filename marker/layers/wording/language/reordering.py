@@ -55,7 +55,7 @@ def _is_unordered(clause: Clause, first: int, end: int) -> bool:
 def _shapes() -> dict[str, list[_Shape]]:
     """By each label that the first token may have."""
     shapes: dict[str, list[_Shape]] = {}
-    for entry in read_list("swaps.txt")["orders"]:
+    for entry in read_list("swaps")["orders"]:
         parts, _, where = entry.partition(" : ")
         one, between, other = (part.split() for part in parts.split("/"))
         tokens = "_" + " ".join([*one, *between, *other])

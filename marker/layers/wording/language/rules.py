@@ -1,6 +1,6 @@
 """The list of safe swaps, and the small language in which it says where each is safe.
 
-`data/swaps.txt` explains the language.
+`data/swaps/patterns.txt` explains the language.
 """
 
 import re
@@ -21,14 +21,15 @@ class Step:
     """A test of one token."""
 
     labels: frozenset[str]
+    loose: frozenset[str]  # labels for which a possible reading is enough
     negated: bool
-    loose: bool  # a possible reading is enough
     repeat: str  # "", "?" or "*"
 
     def accepts(self, token: Tagged, cautious: bool) -> bool:
         """Doubt always counts against a swap, so a veto reads doubt the other way."""
-        known = token.sure if cautious != self.negated and not self.loose else token.possible
-        return self.labels.isdisjoint(known) == self.negated
+        known = token.sure if cautious != self.negated else token.possible
+        missed = self.labels.isdisjoint(known) and self.loose.isdisjoint(token.possible)
+        return missed == self.negated
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +74,7 @@ def listed_rules() -> dict[str, list[Rule]]:
     """The rules, by their first word."""
     rules = defaultdict(list)
     for section, part in PARTS.items():
-        for entry in read_list("swaps.txt")[section]:
+        for entry in read_list("swaps")[section]:
             for rule in parse_rules(entry, part):
                 rules[rule.words[0]].append(rule)
     return dict(rules)
@@ -91,7 +92,7 @@ def parse_rules(entry: str, part: str) -> Iterator[Rule]:
 
 @cache
 def _definitions(section: str) -> dict[str, str]:
-    entries = (entry.partition(" = ") for entry in read_list("swaps.txt")[section])
+    entries = (entry.partition(" = ") for entry in read_list("swaps")[section])
     return {name: body for name, _, body in entries}
 
 
@@ -120,8 +121,10 @@ def _patterns(where: str) -> tuple[Pattern, ...]:
 @cache
 def _step(item: str) -> Step:
     repeat = item[-1] if item[-1] in "?*" else ""
-    names = item.lstrip("!~").removesuffix(repeat).split("|")
-    return Step(frozenset(labels(names)), item[0] == "!", item[0] == "~", repeat)
+    names = item.removeprefix("!").removesuffix(repeat).split("|")
+    strict = frozenset(labels([name for name in names if name[0] != "~"]))
+    loose = frozenset(name[1:] for name in names if name[0] == "~")
+    return Step(strict, loose, item[0] == "!", repeat)
 
 
 def labels(names: list[str]) -> Iterator[str]:

@@ -131,7 +131,7 @@ def _grammar() -> tuple[list[str], Array, dict[str, dict[str, float]]]:
             chosen = [tag for name in names.split("|") for tag in GROUPS.get(name, (name,))]
             columns = range(len(tags)) if names == "*" else [tags.index(tag) for tag in chosen]
             follows[np.ix_([tags.index(tag) for tag in before], columns)] = float(value)
-    closed = {}
+    closed: dict[str, dict[str, float]] = {}
     for odds, words in (entry.split(" = ") for entry in sections["words"]):
         shares = (item.partition(":") for item in odds.split())
         found = {tag: float(share or 1) for tag, _, share in shares}

@@ -97,7 +97,7 @@ class WordNet:
         if a.pos() not in "nv":
             # Adjectives and adverbs have no hierarchy, and so no information content.
             return RELATED if b in a.similar_tos() else 0.0
-        measure = a.lin_similarity if similarity == "lin" else a.jcn_similarity
+        measure = {"lin": a.lin_similarity, "jcn": a.jcn_similarity}[similarity]
         return min(1.0, measure(b, self._counts))
 
 

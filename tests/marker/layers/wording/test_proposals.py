@@ -1,0 +1,150 @@
+import sys
+
+import pytest
+
+from marker.layers.wording.language import context
+from marker.layers.wording.language.caching import load_graph
+from marker.layers.wording.language.lists import listed, read_list
+from marker.layers.wording.language.rules import _patterns, listed_rules
+from marker.layers.wording.language.tagger import Tagger
+from marker.layers.wording.options import Decisions, SenseTag
+from tests.support.wording import rewordings
+from underseal.errors import BadInput
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new"),
+    [
+        ("The project began in the spring.", "began", "started"),
+        ("The work has started with a survey.", "started", "begun"),
+        ("The board chooses the auditor in June.", "chooses", "selects"),
+        ("We asked for an appropriate remedy today.", "an appropriate", "a suitable"),
+        ("This is a crucial step for the team.", "a crucial", "an essential"),
+        ("Furthermore, the costs were very low.", "Furthermore,", "Moreover,"),
+        ("Notice is sent prior to the meeting.", "prior to", "before"),
+        ("We met in order to agree on the budget.", "in order to", "to"),
+        ("The team ensures that the records are kept.", "ensures that", "ensures"),
+        ("We keep the files that belong to the client.", "that", "which"),
+        ("They reviewed the laws and rules.", "laws and rules", "rules and laws"),
+        ("The list is openly shared by the team.", "openly shared", "shared openly"),
+        ("We will continue to support the old format.", "to support", "supporting"),
+        ("They asked about the scope of the project.", "scope of the project", "project’s scope"),
+    ],
+)  # fmt: skip
+def test_a_safe_swap_is_proposed_in_the_right_form(text, old, new):
+    assert text.replace(old, new, 1) in rewordings(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        ("We will look at it again next year.", "next year"),
+        ("It was a good start for the team.", "start"),
+        ("They start up the company in June.", "start up"),
+        ("The starting point is the old contract.", "starting"),
+        ("It rests on the fact that the money is gone.", "fact that the"),
+        ("The fee, which is small, is paid in June.", "which"),
+        ("The court may assess a penalty against them.", "assess"),
+        ("The witness said “we began the work prior to lunch” twice.", "began the work prior to"),
+        ("She wrote “It is late. We began the work early. Stop.” and left.", "began"),
+        ("They thanked the Select Committee for its time.", "Select"),
+        ("Open example.org/choose or call begin_work() with it.", "choose or call begin_work"),
+        ("There is no warranty of fitness for a particular purpose here.", "particular purpose"),
+        ("You accept these terms and conditions.", "terms and conditions"),
+        ("Pay goes to managers and clerks, respectively, in June.", "managers and clerks"),
+        ("We invited the staff members and contractors.", "members and contractors"),
+        ("It gives strong privacy and integrity guarantees.", "privacy and integrity"),
+        ("They set the goals and objectives for us.", "goals"),
+        ("It follows any directions such as the board may give.", "such as"),
+        ("A “goal” means a dated target.\nThe goals of the plan are listed.", "goals"),
+    ],
+)  # fmt: skip
+def test_what_could_change_the_meaning_is_left_alone(text, kept):
+    assert all(kept in other for other in rewordings(text))
+
+
+def test_no_swap_removes_or_adds_a_word_of_obligation_or_negation():
+    text = "Each member shall not vote and may never choose the auditor unless it is required."
+    binding = listed("protected.txt", "obligation")
+    others = rewordings(text, synonyms=(("shall", "must"), ("never", "seldom"), ("vote", "may")))
+    assert others
+    for other in others:
+        assert [w for w in other.split() if w in binding] == [
+            "shall",
+            "not",
+            "may",
+            "never",
+            "unless",
+        ]
+
+
+def test_a_british_document_gets_no_american_spelling():
+    text = "They use the old tables in the organisation."
+    assert "They utilize the old tables in the company." in rewordings(
+        text.replace("organisation", "company")
+    )
+    assert not any("utilize" in other for other in rewordings(text))
+
+
+def test_a_foreign_sentence_in_an_english_text_is_left_alone():
+    assert rewordings("Le conseil commence the travaux demain matin sans attendre.") == []
+
+
+def test_own_synonyms_are_inflected_and_come_first():
+    sets = (("lorry", "truck"), ("flange", "blorp"))
+    assert rewordings("They chose the lorries for us.", synonyms=sets)[0].endswith("trucks for us.")
+    assert "We fitted the blorps last night." in rewordings(
+        "We fitted the flanges last night.", synonyms=sets
+    )
+
+
+@pytest.mark.parametrize("word", ["begin", "start", "Began In"])
+def test_a_never_touch_word_is_neither_removed_nor_brought_in(word):
+    assert rewordings("The project began in the spring.", never_touch=(word,)) == []
+
+
+def test_a_sense_tag_decides_the_synonym():
+    text = "They closed the old plant last winter."
+    assert rewordings(text) == []
+    decisions = Decisions(senses=(SenseTag("plant", "plant.n.02"),))
+    assert rewordings(text, decisions=decisions) == ["They closed the old flora last winter."]
+
+
+def test_every_listed_pattern_parses_and_names_real_tags():
+    labels = {*Tagger(load_graph())._labels}
+    wheres = [rule.where for rules in listed_rules().values() for rule in rules]
+    wheres += [entry.partition(" : ")[2] for entry in read_list("swaps")["orders"]]
+    for pattern in (pattern for where in wheres for pattern in _patterns(where)):
+        steps = filter(None, (*pattern.before, pattern.slot, *pattern.after))
+        used = {label for step in steps for label in step.labels | step.loose}
+        assert {label for label in used if not label.islower() and not label.isdigit()} <= labels
+
+
+class Oracle:
+    """Stands in for a masked language model."""
+
+    mask = "<mask>"
+
+    def __init__(self, chances):
+        self.table = chances
+
+    def chances(self, texts):
+        assert all(text.count(self.mask) == 1 for text in texts)
+        return [self.table] * len(texts)
+
+    def chance(self, row, word):
+        return row.get(word, 0.0)
+
+
+@pytest.mark.parametrize(("chance", "accepted"), [(0.2, True), (0.0001, False)])
+def test_the_context_model_decides_on_doubtful_swaps(monkeypatch, chance, accepted):
+    text = "The problem was raised by a tenant."
+    monkeypatch.setattr(context, "_load", lambda name: Oracle({"problem": 0.3, "issue": chance}))
+    assert rewordings(text) == []
+    assert rewordings(text, context_model="any") == ["The issue was raised by a tenant."] * accepted
+
+
+def test_a_context_model_without_its_extra_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "transformers", None)
+    with pytest.raises(BadInput, match=r"\[context\]"):
+        rewordings("The problem was raised by a tenant.", context_model="absent")
