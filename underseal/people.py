@@ -12,7 +12,15 @@ from underseal.errors import BadInput
 from underseal.files import read_file
 from underseal.tables import Row, parse_table
 
-__all__ = ["file_names", "normalise", "parse_people", "read_people", "read_staff", "split_people"]
+__all__ = [
+    "file_names",
+    "normalise",
+    "parse_people",
+    "parse_staff",
+    "read_people",
+    "read_staff",
+    "split_people",
+]
 
 _ADDRESS_HEADINGS = (
     *("email", "email address", "mail", "mail address", "work email", "primary email"),
@@ -72,11 +80,15 @@ def read_staff(path: Path) -> list[str]:
 
     Unlike a list of recipients, a staff list may leave a person's address or number blank.
     """
+    return parse_staff(read_file(path, limits.TABLE_BYTES), path.name)
+
+
+def parse_staff(data: bytes, name: str) -> list[str]:
+    """Like `read_staff`, for bytes. `name` stands for the file in messages."""
     columns = dict.fromkeys(_HEADINGS, ())
-    data = read_file(path, limits.TABLE_BYTES)
-    rows = parse_table(data, path.name, columns, optional=columns)
-    found = (_identifier(row, key, path.name) for row in rows for key in columns if row[key])
-    return _distinct(found, path.name)
+    rows = parse_table(data, name, columns, optional=columns)
+    found = (_identifier(row, key, name) for row in rows for key in columns if row[key])
+    return _distinct(found, name)
 
 
 def split_people(text: str) -> list[str]:

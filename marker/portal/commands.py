@@ -20,6 +20,40 @@ PORTAL = Desk(
 )
 
 
+@click.command()
+@click.argument("document")
+@click.option("--to", "people", multiple=True, help="A reader's identifier.")
+@click.option("--recipients", type=Path, help="A CSV or .xlsx list of readers.")
+@click.option("--group", "groups", multiple=True, help="A group of readers.")
+@click.option("--everyone", is_flag=True, help="Every reader who can sign in.")
+@click.option("--systems", is_flag=True, help="Anyone that a document system asks for.")
+@click.option("--title", default="", help="What readers see. [default: the document's]")
+def publish(
+    document: str, people: tuple[str, ...], recipients: Path | None, groups: tuple[str, ...],
+    everyone: bool, systems: bool, title: str,
+) -> None:  # fmt: skip
+    """Offer DOCUMENT in the portal, in place of any earlier audience."""
+    from marker.api import Marker
+    from marker.portal.publications import Audience, Publications
+    from underseal.people import read_people
+
+    people += tuple(read_people(recipients)) if recipients else ()
+    site = open_site(PORTAL)
+    registration = Marker(site.home).registration(document)
+    Publications(site).publish(registration, title, Audience(people, groups, everyone, systems))
+
+
+@click.command()
+@click.argument("document")
+def withdraw(document: str) -> None:
+    """Stop offering DOCUMENT in the portal. Its copies can still be traced."""
+    from marker.api import Marker
+    from marker.portal.publications import Publications
+
+    site = open_site(PORTAL)
+    Publications(site).withdraw(Marker(site.home).registration(document).document)
+
+
 @click.group()
 def token() -> None:
     """Manage the tokens with which document systems ask the portal for copies."""
@@ -52,4 +86,4 @@ def show() -> None:
         click.echo(name)
 
 
-COMMANDS = [*web_commands(PORTAL), token]
+COMMANDS = [*web_commands(PORTAL), publish, withdraw, token]

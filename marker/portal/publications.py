@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from marker.registration import Registration
 from underseal.errors import BadInput
+from underseal.people import normalise
 from underseal.web.access import User
+from underseal.web.accounts import group_name
 from underseal.web.site import Site
+from underseal.web.transfers import one_line
 
 _OFFERED = (
     "SELECT p.document, p.title, a.kind, a.name FROM portal_publications p"
@@ -32,13 +36,19 @@ class Publications:
     def __init__(self, site: Site) -> None:
         self._site = site
 
-    def publish(self, document: str, title: str, audience: Audience) -> None:
+    def publish(self, registration: Registration, title: str, audience: Audience) -> None:
         """Offer a document to this audience, in place of any earlier one."""
+        if not registration.approved:
+            raise BadInput("The word swaps have not been reviewed.", "Review them first.")
         entries = {
-            *(("person", person) for person in audience.people),
-            *(("group", group) for group in audience.groups),
+            *(("person", normalise(person)) for person in audience.people),
+            *(("group", name) for name in map(group_name, audience.groups) if name),
             *((kind, "") for kind in ("everyone", "systems") if getattr(audience, kind)),
         }
+        if not entries:
+            raise BadInput("Nobody is chosen to read it.", "Name people or groups, or everyone.")
+        document = registration.document
+        title = one_line(title) or one_line(registration.title) or "Untitled"
         with self._site.database.writing("publications") as transaction:
             transaction.run(
                 "INSERT INTO portal_publications (document, title, withdrawn) VALUES (?, ?, 0)"

@@ -12,7 +12,6 @@ from underseal import limits
 from underseal.errors import BadInput
 from underseal.people import parse_people, split_people
 from underseal.web.access import needs
-from underseal.web.accounts import group_name
 from underseal.web.transfers import one_line, uploaded
 
 pages = Blueprint("staff", __name__)
@@ -94,13 +93,9 @@ def document(document: str) -> ResponseReturnValue:
 def publish(document: str) -> ResponseReturnValue:
     registration = portal().registration(document)
     try:
-        if not registration.approved:
-            raise BadInput("The word swaps have not been reviewed.", "Review them first.")
-        audience = _audience()
+        portal().publications.publish(registration, request.form.get("title", ""), _audience())
     except BadInput as error:
         return _document_page(document, str(error))
-    title = one_line(request.form.get("title", "")) or one_line(registration.title)
-    portal().publications.publish(document, title, audience)
     flash("Published. Each reader now finds it after signing in here.")
     return redirect(url_for(".document", document=document), 303)
 
@@ -135,13 +130,9 @@ def _audience() -> Audience:
     people = split_people(request.form.get("people", ""))
     if listed := request.files.get("list"):
         people += parse_people(listed.read(), one_line(listed.filename or "The list"))
-    groups = {group_name(one_line(line)) for line in request.form.get("groups", "").splitlines()}
-    audience = Audience(
+    return Audience(
         tuple(people),
-        tuple(groups - {""}),
+        tuple(map(one_line, request.form.get("groups", "").splitlines())),
         everyone="everyone" in request.form,
         systems="systems" in request.form,
     )
-    if audience == Audience():
-        raise BadInput("Nobody is chosen to read it.", "Name people or groups, or tick a box.")
-    return audience

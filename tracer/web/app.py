@@ -112,7 +112,7 @@ def report(case: str, attempt: str) -> ResponseReturnValue:
 @pages.get(f"{_ATTEMPT}/files/<int:number>")
 @needs("investigator")
 def leak(case: str, attempt: str, number: int) -> ResponseReturnValue:
-    name = leak_name(number if number <= limits.FORM_PARTS else 0)
+    name = leak_name(number if number <= limits.WEB_FORM_PARTS else 0)
     return attachment(_file(case, attempt, name), name, "", "application/octet-stream")
 
 

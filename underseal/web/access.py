@@ -23,7 +23,7 @@ class Rule:
     public: bool = False
     check: Callable[[], object] | None = None
     """For programs, which bring no cookie: aborts unless the request proves itself."""
-    upload: int = limits.FORM_BYTES
+    upload: int = limits.WEB_FORM_BYTES
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class User:
         return group_key(group) in self.group_keys
 
 
-def needs(*roles: str, upload: int = limits.FORM_BYTES) -> Callable[[View], View]:
+def needs(*roles: str, upload: int = limits.WEB_FORM_BYTES) -> Callable[[View], View]:
     """Admit people who are signed in with any of `roles`."""
     return _ruled(Rule(frozenset(roles), upload=upload))
 
@@ -47,7 +47,7 @@ def public(view: View) -> View:
 
 
 def for_programs(
-    check: Callable[[], object], upload: int = limits.FORM_BYTES
+    check: Callable[[], object], upload: int = limits.WEB_FORM_BYTES
 ) -> Callable[[View], View]:
     """Admit requests that pass `check`. Sessions count for nothing, so none can be forged."""
     return _ruled(Rule(check=check, upload=upload))

@@ -19,7 +19,7 @@ _HERE = Path(__file__).parent
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
-        "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; "
         "frame-ancestors 'none'"
     ),
     "Cross-Origin-Opener-Policy": "same-origin",
@@ -54,9 +54,9 @@ def base_app(site: Site, package: str, menu: Sequence[Link]) -> Flask:
         SESSION_COOKIE_SECURE=secure,
         SESSION_COOKIE_SAMESITE="Lax",
         TRUSTED_HOSTS=[f"[{host}]" if ":" in host else host for host in hosts],
-        MAX_CONTENT_LENGTH=limits.FORM_BYTES,
+        MAX_CONTENT_LENGTH=limits.WEB_FORM_BYTES,
         MAX_FORM_MEMORY_SIZE=limits.PASTED_BYTES,
-        MAX_FORM_PARTS=limits.FORM_PARTS,
+        MAX_FORM_PARTS=limits.WEB_FORM_PARTS,
     )
     app.extensions["underseal"] = site
     app.url_map.converters["id"] = _Identifier

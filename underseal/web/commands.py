@@ -69,11 +69,13 @@ def _account(desk: Desk) -> click.Command:
     @click.option("--from", "listed", type=Path, help="A CSV or .xlsx list of people.")
     @click.option("--role", "roles", type=click.Choice(desk.roles), multiple=True, required=True)
     @click.option("--group", "groups", multiple=True, help="A group that they belong to.")
+    @click.option("--guest", is_flag=True, help="In a trial: the link signs in with no password.")
     def add(
         identifiers: tuple[str, ...],
         listed: Path | None,
         roles: tuple[str, ...],
         groups: tuple[str, ...],
+        guest: bool,
     ) -> None:
         """Add accounts, or replace their roles and groups. Prints each new one's link, as CSV."""
         from underseal.people import normalise, read_people
@@ -84,9 +86,11 @@ def _account(desk: Desk) -> click.Command:
         if not people:
             raise click.UsageError("Give an identifier, or a list with --from.")
         site = open_site(desk)
+        if guest and not site.home.trial:
+            raise click.UsageError("--guest is only for a trial installation.")
         accounts = Accounts(site)
         added = [person for person in people if accounts.save(person, roles, groups)]
-        links = [(person, _link(site, accounts.invite(person))) for person in added]
+        links = [(person, _link(site, accounts.invite(person, guest=guest))) for person in added]
         click.echo(write_csv(["id", "link"], links), nl=False)
         click.echo(f"{len(added)} added. Each link works once, within a week.", err=True)
 

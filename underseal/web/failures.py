@@ -9,13 +9,14 @@ from werkzeug.exceptions import HTTPException, SecurityError
 
 from underseal import limits
 from underseal.errors import NotAuthorised, UndersealError
+from underseal.sql import StorageFailure
 from underseal.web.access import rule_of
 
 _TITLES = {
     403: "Not allowed",
     404: "Not found",
     413: "Too large",
-    429: "Limit reached",
+    503: "Not available just now",
     500: "Something went wrong",
 }
 _MESSAGES = {
@@ -32,6 +33,12 @@ def report(error: BaseException) -> None:
     print(f"Unexpected {type(error).__name__}:\n{frames}", end="", file=sys.stderr, flush=True)
 
 
+def status_of(error: UndersealError) -> int:
+    if isinstance(error, StorageFailure):
+        return 503
+    return 403 if isinstance(error, NotAuthorised) else 400
+
+
 def respond(error: Exception) -> ResponseReturnValue:
     if isinstance(error, SecurityError):  # With a host that is not ours, no link can be built.
         return "Unknown host. Set `url` in web.toml.", 400, {"Content-Type": "text/plain"}
@@ -44,8 +51,11 @@ def respond(error: Exception) -> ResponseReturnValue:
 
 
 def _describe(error: Exception) -> tuple[int, str]:
+    if isinstance(error, StorageFailure):  # Its text is for operators, and may name a server.
+        report(error)
+        return status_of(error), "The database is not answering. Try again in a moment."
     if isinstance(error, UndersealError):
-        return (403 if isinstance(error, NotAuthorised) else 400), str(error)
+        return status_of(error), str(error)
     if not isinstance(error, HTTPException):
         report(error)
         return 500, _MESSAGES[500]

@@ -86,7 +86,7 @@ def create_server(app: Flask, site: Site, listener: socket.socket, threads: int)
         # Past these sizes Waitress spools to temporary files. Neither a copy, nor a form with a
         # name or a custodian's share in it, may ever be written to one.
         outbuf_overflow=sys.maxsize,
-        inbuf_overflow=limits.FORM_BYTES + 1,
+        inbuf_overflow=limits.WEB_FORM_BYTES + 1,
         **(proxy if site.settings.proxy else {}),
     )
 

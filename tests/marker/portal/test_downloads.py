@@ -6,6 +6,7 @@ import pytest
 from marker.api import Marker
 from marker.portal.tally import CapReached, counted
 from marker.portal.tokens import Tokens
+from tests.support.pairings import assert_downloads_left_no_trace, tables
 from tests.support.web import words
 
 both_backends = pytest.mark.parametrize("app", ["sqlite", "cluster"], indirect=True)
@@ -114,3 +115,24 @@ def test_a_visit_touches_only_the_database_and_only_a_download_does(app, staff, 
     assert files() == before
     reader.post(f"/read/{document}")
     assert [path.name for path, at in files().items() if before.get(path) != at] == ["data.db"]
+
+
+@both_backends
+def test_neither_row_order_nor_transaction_ids_tell_who_came_when(app, staff, document):
+    names = [f"{bird}@example.org" for bird in ("wren", "kestrel", "osprey")]
+    staff.post(f"/documents/{document}/publish", people="\n".join(names))
+    readers = [app.visitor(name, "reader") for name in names]
+    before = tables(app.site.home.path)
+    for reader in readers:
+        reader.post(f"/read/{document}")
+        reader.post("/sign-out")
+    assert_downloads_left_no_trace(before, tables(app.site.home.path), names)
+
+
+def test_the_publishing_commands(app, document, run_role):
+    reader = app.visitor("jo@x", "reader")
+    run_role("marker", "publish", document, code=3)
+    run_role("marker", "publish", document, "--to", "Jo <JO@x>", "--title", "Plan B")
+    assert "Plan B" in words(reader.get("/"))
+    run_role("marker", "withdraw", document)
+    assert "Plan B" not in words(reader.get("/"))

@@ -1,0 +1,34 @@
+"""The escrow's Flask app."""
+
+from flask import Flask
+
+from escrow.api import Escrow
+from escrow.http import api_blueprint
+from escrow.web import orders, public
+from underseal import limits
+from underseal.web.access import for_programs
+from underseal.web.app import Link, base_app
+from underseal.web.server import add_chore
+from underseal.web.site import Site
+
+COLLECTION_SECONDS = 10
+MENU = (Link("Orders", "orders.index"), Link("Public log", "public.log"))
+
+
+def create_app(site: Site) -> Flask:
+    app = base_app(site, __name__, MENU)
+    escrow = app.extensions["escrow"] = Escrow(site.home)
+    app.register_blueprint(public.pages)
+    app.register_blueprint(orders.pages)
+    _mount_api(app, escrow)
+    add_chore(app, escrow.collect, COLLECTION_SECONDS)
+    return app
+
+
+def _mount_api(app: Flask, escrow: Escrow) -> None:
+    """The HTTP API checks each request's signature itself, and takes no session."""
+    api = api_blueprint(escrow)
+    app.register_blueprint(api)
+    for endpoint, view in app.view_functions.items():
+        if endpoint.startswith(f"{api.name}."):
+            for_programs(lambda: None, limits.NOTE_BYTES)(view)
