@@ -72,11 +72,12 @@ class Proposer:
         questions: list[context.Question] = []
         for clause in self._clauses():
             locked = self._locked(clause)
+            binding = not listed("protected.txt", "binding").isdisjoint(clause.words)
             for place in range(len(clause.words)):
                 offers = [o for o in self._offers(clause, place) if self._passes(clause, o, locked)]
                 sure = [offer for offer in offers if offer.source != MODEL]
                 found += [(clause, offer) for offer in sure]
-                if offers and not sure and self._options.context_model:
+                if offers and not sure and not binding:
                     questions.append((clause, place, offers))
         if self._options.context_model:
             answers = context.judge(questions, self._options)
