@@ -29,7 +29,7 @@ __all__ = ["read_envelope", "read_ticket"]
 
 CANDIDATES = 8  # nearest shapes to which a leaked glyph is fitted
 NOISE = 0.0008  # in one feature of a signature, from the lowest bits and from rounding
-WORST_FIT = 0.004  # the residue, in the same units, above which a glyph is some other shape
+WORST_FIT = 0.006  # the residue, in the same units, above which a glyph is some other shape
 CERTAIN = 3.0
 OPENING_STEPS = 100  # what a program counts against the limit before any glyph is read
 SMALLEST = 0.5  # of the planned size; a change that measures less is not read
@@ -93,7 +93,9 @@ def _fit(seen: Array, planned: Array) -> tuple[Array, Array]:
     best = np.arange(len(seen)), misfits.argmin(axis=1)
     shapes, size, misfit = near[best], sizes[best], misfits[best][:, None]
     variance = np.maximum(misfit, NOISE) ** 2 * spread[shapes].diagonal(axis1=1, axis2=2)
-    readable = (misfit < WORST_FIT) & (np.abs(size) > SMALLEST)
+    # The effects add up only to first order, so larger changes leave a larger residue.
+    leeway = (size**2).mean(axis=1, keepdims=True).clip(1, 2)
+    readable = (misfit < WORST_FIT * leeway) & (np.abs(size) > SMALLEST)
     return shapes, readable * (size / variance).clip(-CERTAIN, CERTAIN)
 
 

@@ -61,6 +61,8 @@ def open_face(use: Use, options: FontOptions) -> Face:
     if program.restricted and not options.mark_restricted:
         raise Unusable("its licence flags (fsType) forbid changes, and the policy follows them")
     outlines = {code: _outline(use, program, code, glyph) for code, glyph in glyphs.items()}
+    if not any(len(outlines[code]) for code in use.letters):
+        raise Unusable("its letters have no outlines")
     return Face(use, name, program, outlines)
 
 

@@ -42,7 +42,9 @@ def read(glyphs: Sequence[Array]) -> tuple[Array, Array]:
         lowest = nodes.ravel()[: len(row)] & 1
         row[: len(lowest)] = lowest
     rows = np.packbits(bits, axis=1)
-    held = _held(np.array([len(nodes) for nodes in glyphs], int))
+    # Ghostscript rounds some side bearings, which slides a glyph by one unit and flips every x.
+    rows = np.vstack([rows, rows ^ 0b10101010])
+    held = _held(np.array([len(nodes) for nodes in glyphs] * 2, int))
     held &= (_checks(rows, held) == rows[:, 0].astype(int) * 256 + rows[:, 1])[:, None]
     return _numbers(rows[:, 2])[held], rows[held]
 

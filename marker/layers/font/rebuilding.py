@@ -78,6 +78,8 @@ class _Builder:
         self.pdf, self.font = editor.document.pdf, face.use.font
         self.composite = isinstance(self.font, CompositeFont)
         self.truetype = isinstance(face.program, TrueType)
+        # CFF glyphs keep their names, so the old encoding still finds them.
+        self.keeps_encoding = not recoded and (self.composite or not self.truetype)
         self.name = _subset_name(face)
         self.cells: list[Cells] = []
         self.stream = self.pdf.make_stream(b"")
@@ -99,12 +101,16 @@ class _Builder:
         return written, at
 
     def simple_entries(self, texts: dict[int, str]) -> dict[str, Any]:
-        """The program's own table is the encoding, so no other program can stand in for it."""
-        codes = [slot.code for slot in self.slots]
-        return {
+        entries = {
             "/Subtype": Name.TrueType if self.truetype else Name.Type1,
             "/BaseFont": Name("/" + self.name),
             "/FontDescriptor": self._descriptor(),
+        }
+        if self.keeps_encoding:
+            return entries
+        # The program's own table becomes the encoding, so no other program can stand in for it.
+        codes = [slot.code for slot in self.slots]
+        return entries | {
             "/Encoding": None,
             "/FirstChar": min(codes),
             "/LastChar": max(codes),
@@ -140,7 +146,8 @@ class _Builder:
         entries: dict[str, Any] = dict.fromkeys([*PROGRAM_KEYS, "/CharSet", "/CIDSet"])
         entries["/FontFile2" if self.truetype else "/FontFile3"] = self.stream
         entries["/FontName"] = Name("/" + self.name)
-        entries["/Flags"] = flags_of(self.font) & ~NONSYMBOLIC | SYMBOLIC
+        if not self.keeps_encoding or old is None:
+            entries["/Flags"] = flags_of(self.font) & ~NONSYMBOLIC | SYMBOLIC
         # PDF/A-1 wants a subset to list its glyphs. Later parts do not, and PDF 2.0 deprecates it.
         if _is_pdfa_1(self.pdf):
             if self.composite:

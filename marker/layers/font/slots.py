@@ -1,7 +1,6 @@
 """The order and the codes of the glyphs in a rebuilt font."""
 
 import copy
-import re
 import unicodedata
 from collections.abc import Callable
 
@@ -55,8 +54,7 @@ def slots_of(face: Face, order: list[int | None], recoded: bool, scramble: bool)
     for index, code in enumerate(order):
         # Glyphs keep their names, which tell their text where a converter drops /ToUnicode.
         label = font.glyph_names.get(code, "") if named and code is not None else ""
-        if not re.fullmatch(r"[\w.-]{1,63}", label, re.ASCII):
-            label = f"slot{index}"
+        label = label or f"slot{index}"
         while label in taken:
             label += f".{index}"
         taken.add(label)

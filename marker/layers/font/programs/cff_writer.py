@@ -42,7 +42,12 @@ def write_cff(source: PostScript, slots: list[Slot], composite: bool, name: str)
 
     def front(entries: dict[int, tuple[int, ...]]) -> bytes:
         texts = [text.encode("latin-1", "replace") for text in strings]
-        indexes = ([name.encode()], [_dictionary(top | entries)], texts, [])
+        indexes: tuple[list[bytes], ...] = (
+            [name.encode()],
+            [_dictionary(top | entries)],
+            texts,
+            [],
+        )
         return b"\1\0\4\4" + b"".join(map(_index, indexes))
 
     def parts(private_at: int) -> dict[int, bytes]:

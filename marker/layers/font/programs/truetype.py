@@ -72,6 +72,7 @@ class TrueType(Program):
         if not found.numberOfContours:
             return Outline.blank()
         coordinates, ends, flags = found.getCoordinates(_Components(self))
+        self.spend(len(coordinates) if found.isComposite() else 0)
         points = np.array(coordinates.array).reshape(-1, 2)
         points[:, 0] += self._origin(glyph, found)
         on_curve = np.frombuffer(bytes(flags), np.uint8) & 1
