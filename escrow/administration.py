@@ -1,7 +1,6 @@
 """Setting the escrow up and changing it. Each change is a log entry first."""
 
 import secrets
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from escrow import acts, custody, deposits, shares
 from escrow.api import pending_handover
 from escrow.records import Records
 from escrow.shares import Ceremony, Handover
-from escrow.store import Clock, Store
+from escrow.store import Clock, Store, system_clock
 from underseal import pairing, wire
 from underseal.cards import Card
 from underseal.errors import BadInput
@@ -48,7 +47,7 @@ def create_escrow(path: Path, settings: Settings, passphrase: str | None, policy
 class Administration(Keeper):
     """The log decides. The files in the home only mirror it, for the escrow's card."""
 
-    def __init__(self, home: Home, clock: Clock = time.time) -> None:
+    def __init__(self, home: Home, clock: Clock = system_clock) -> None:
         super().__init__(home)
         self._clock = clock
 

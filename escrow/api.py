@@ -1,7 +1,6 @@
 """The escrow's daily work: deposits, orders, approvals and openings."""
 
 import re
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,11 +15,11 @@ from escrow.order import Order, Ruling, typed_line
 from escrow.records import Records
 from escrow.shares import Approval, Handover
 from escrow.status import Status, status_of
-from escrow.store import Clock, Store
+from escrow.store import Clock, Store, system_clock
 from underseal import wire
 from underseal.cards import Card
 from underseal.errors import BadInput, NotAuthorised
-from underseal.evidence import Evidence
+from underseal.evidence import Claim, Evidence
 from underseal.home import Home
 from underseal.policy import Policy
 from underseal.wire import Note
@@ -35,7 +34,7 @@ class Escrow:
     then raised as `NotAuthorised` or `IntegrityFailure`.
     """
 
-    def __init__(self, home: Home | Path | str, clock: Clock = time.time) -> None:
+    def __init__(self, home: Home | Path | str, clock: Clock = system_clock) -> None:
         self.home = home if isinstance(home, Home) else Home.open(home, "escrow")
         self.store = Store(self.home, clock)
         self.log = PublicLog(self.store)
@@ -109,6 +108,9 @@ class Escrow:
 
     def open(self, order: bytes | str, staff: Sequence[str] = (), *, seal: bool = False) -> Opening:
         """Log the opening, then name the recipients. `staff` holds normalised identifiers."""
+        if isinstance(order, bytes) and wire.is_kind(order, Claim.KIND):
+            with self.store.logging_refusals(Evidence.parse(order).digest):
+                raise NotAuthorised("Evidence alone opens nothing.", "It takes a court's order.")
         digest = _digest(order)
         self.collect()
         with self.store.logging_refusals(digest):

@@ -15,6 +15,7 @@ from escrow.case import Case, copies_in
 from escrow.identity import Unsealed
 from escrow.order import DAY, iso, typed_line
 from underseal import crypto, envelope
+from underseal.deposit import SAMPLE_TICKET
 from underseal.errors import IntegrityFailure, NotAuthorised, UndersealError
 from underseal.evidence import Claim
 from underseal.pairing import same_name
@@ -187,10 +188,12 @@ def check_16(case: Case) -> None:
 
 def check_17(case: Case) -> None:
     """Each ticket was issued, to one person, unless only the envelope is left to open."""
+    if SAMPLE_TICKET in case.tickets:
+        raise NotAuthorised("The ticket is from a sample copy, which was issued to nobody.")
     if not case.needs_staff and not all(case.ticket_deposits):
         raise NotAuthorised(
             "A ticket in the evidence has no deposit, so it opens to nobody.",
-            "It was never issued (as in a sample copy), or the marker has yet to deliver it.",
+            "It was never issued, or the marker has yet to deliver it.",
         )
     if any(len(held) > 1 for held in (*case.ticket_deposits, case.envelope_deposits)):
         raise IntegrityFailure(

@@ -44,7 +44,7 @@ def _policy(home: Home, records: Records) -> Finding:
 
 
 def _parties(records: Records) -> Finding:
-    paired = Counter(card.role for card in records.parties.paired)
+    paired: Counter[str] = Counter(card.role for card in records.parties.paired)
     needed = Counter(marker=1, tracer=1, court=records.adoptions[-1].policy.orders.judges)
     if missing := needed - paired:
         listed = ", ".join(f"{count} {role}" for role, count in missing.items())

@@ -1,7 +1,6 @@
 """A judge's side: making and signing orders, ruling on them, and reading sealed answers."""
 
 import secrets
-import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
@@ -12,7 +11,7 @@ from escrow.answer import Answer, SealedAnswer
 from escrow.case import copies_in
 from escrow.log.entry import Receipt
 from escrow.order import DAY, Order, Ruling, typed_line, typed_lines
-from escrow.store import Clock
+from escrow.store import Clock, system_clock
 from underseal import client, wire
 from underseal.errors import BadInput, IntegrityFailure, NotAuthorised
 from underseal.evidence import Evidence, verify_evidence
@@ -25,7 +24,7 @@ __all__ = ["Court"]
 class Court:
     """One judge's home. The escrow checks everything again: the checks here only save a trip."""
 
-    def __init__(self, home: Home | Path | str, clock: Clock = time.time) -> None:
+    def __init__(self, home: Home | Path | str, clock: Clock = system_clock) -> None:
         self.home = home if isinstance(home, Home) else Home.open(home, "court")
         self._clock = clock
 
@@ -114,7 +113,7 @@ class Court:
 
     def answer(self, data: bytes) -> Answer:
         """The escrow's answer, unsealed if need be, with its signature checked."""
-        if wire.lines_of(data, "answer")[:1] == [f"underseal {SealedAnswer.KIND}"]:
+        if wire.is_kind(data, SealedAnswer.KIND):
             box = Note.read(data, SealedAnswer).claim.boxes.get(self.home.card.party)
             if box is None:
                 raise NotAuthorised("The answer is sealed to the judges who signed the order.")

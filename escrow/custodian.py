@@ -1,13 +1,12 @@
 """A custodian's side. A custodian takes nothing on the escrow's word, and checks it again here."""
 
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from escrow import order as orders
 from escrow.order import DAY, Order, iso, typed_line
 from escrow.shares import Approval, Handover, Request
-from escrow.store import Clock
+from escrow.store import Clock, system_clock
 from underseal import client, crypto, wire
 from underseal.errors import IntegrityFailure, NotAuthorised
 from underseal.home import Home
@@ -26,7 +25,7 @@ class Matter:
 
 
 class Custodian:
-    def __init__(self, home: Home | Path | str, clock: Clock = time.time) -> None:
+    def __init__(self, home: Home | Path | str, clock: Clock = system_clock) -> None:
         self.home = home if isinstance(home, Home) else Home.open(home, "custodian")
         self._clock = clock
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from escrow import acts
-from escrow.log.store import Log, Logged, broken
+from escrow.log.store import Log, Logged, broken, stored_bytes
 from escrow.order import DAY
 from escrow.records import Records
 from underseal import crypto
@@ -64,7 +64,8 @@ def unpack(home: Home, markers: Sequence[Card], parcel: Parcel) -> tuple[list[Ro
 
 
 def commitment(rows: Iterable[Sequence[bytes]]) -> str:
-    return hashlib.sha256(b"".join(sorted(b"".join(row[:3]) for row in rows))).hexdigest()
+    joined = sorted(b"".join(map(stored_bytes, row[:3])) for row in rows)
+    return hashlib.sha256(b"".join(joined)).hexdigest()
 
 
 def store(log: Log, rows: Iterable[Row], now: int) -> int:
@@ -123,9 +124,7 @@ def check_contents(records: Records, batch: Logged, purged_at: int) -> int:
 
 
 def _check_sealed(batch: Logged, digest: bytes, sealed: object) -> None:
-    if sealed is not None and not (
-        isinstance(sealed, bytes) and hashlib.sha256(sealed).digest() == digest
-    ):
+    if sealed is not None and hashlib.sha256(stored_bytes(sealed)).digest() != digest:
         raise broken(f"a deposit under entry {batch.index} was swapped")
 
 

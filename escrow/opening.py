@@ -11,11 +11,9 @@ from escrow.order import iso
 from escrow.records import Records
 from escrow.store import Store
 from underseal.errors import NotAuthorised
-from underseal.wire import Note
+from underseal.wire import Note, is_kind
 
 __all__ = ["Opening"]
-
-SEALED = f"underseal {SealedAnswer.KIND}\n".encode()
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def open_order(store: Store, digest: str, staff: Sequence[str], seal: bool) -> O
     if seal:
         file = _sealed(case, file)
     return Opening(
-        receipt, file, None if file.startswith(SEALED) else Note.read(file, Answer).claim
+        receipt, file, None if is_kind(file, SealedAnswer.KIND) else Note.read(file, Answer).claim
     )
 
 
@@ -83,7 +81,7 @@ def _first_answer(case: Case, staff: Sequence[str]) -> bytes:
 
 
 def _sealed(case: Case, file: bytes) -> bytes:
-    if file.startswith(SEALED):
+    if is_kind(file, SealedAnswer.KIND):
         return file
     sealed = SealedAnswer.of(case.order.digest, file, case.judges)
     return Note.signed(sealed, case.records.log.home.sign).to_bytes()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Literal
 
-from underseal import wire
+from underseal import limits, wire
 from underseal.errors import BadInput
 from underseal.home import Home
 from underseal.wire import Digest, Record, Seconds
@@ -78,11 +78,20 @@ class Order:
         while lines[-1].startswith(wire.SIGNATURE_LABEL):
             signatures.append(wire.parse_signature(lines.pop(), "order"))
         text = "\n".join([*lines, ""])
+        if len(text) > limits.ORDER_CHARACTERS:
+            raise BadInput(
+                f"The order is over {limits.ORDER_CHARACTERS:,} characters long.",
+                "Shorten the grounds, or refer to the judgment.",
+            )
         found = _LAYOUT.fullmatch(text)
         if not found or _HIDDEN.search(text):
             raise wire.damaged("order", "a line is missing, changed or out of place")
         order = cls(
-            *(found[name] for name in ("case", "court", "escrow", "evidence", "document")),
+            case=found["case"],
+            court=found["court"],
+            escrow=found["escrow"],
+            evidence=found["evidence"],
+            document=found["document"],
             copies=int(found["copies"]),
             made_at=_seconds(found["made"]),
             expires_at=_seconds(found["expires"]),

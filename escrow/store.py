@@ -21,8 +21,12 @@ WITNESS = "checkpoint"
 Clock = Callable[[], float]
 
 
+def system_clock() -> float:
+    return time.time()
+
+
 class Store:
-    def __init__(self, home: Home, clock: Clock = time.time) -> None:
+    def __init__(self, home: Home, clock: Clock = system_clock) -> None:
         upgrade(home.database_url, SCHEMA)
         self.home, self.database, self._clock = home, Database(home.database_url), clock
 

@@ -11,7 +11,8 @@ from underseal.wire import Key, Note, Record, encode, sha256
 __all__ = ["Card", "PublicKeys", "Role", "read_card"]
 
 Role = Literal["marker", "tracer", "escrow", "court", "custodian"]
-Name = Annotated[str, msgspec.Meta(max_length=120, pattern=r"\A[^\x00-\x1f\x7f-\x9f]*\Z")]
+_VISIBLE = r"\A[^\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]*\Z"
+Name = Annotated[str, msgspec.Meta(max_length=120, pattern=_VISIBLE)]
 
 
 class PublicKeys(Record, frozen=True):

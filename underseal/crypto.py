@@ -8,6 +8,8 @@ from nacl import bindings
 from nacl.exceptions import CryptoError
 from nacl.signing import VerifyKey
 
+from underseal.errors import IntegrityFailure
+
 SEAL_OVERHEAD = 48
 
 
@@ -45,11 +47,21 @@ def public_of(secret: bytes) -> bytes:
 
 def agree(secret: bytes, public: bytes) -> bytes:
     """The key that the holders of two X25519 key pairs share."""
-    return bindings.crypto_box_beforenm(public, secret)
+    try:
+        return bindings.crypto_box_beforenm(public, secret)
+    except CryptoError as error:
+        raise _weak_key() from error
 
 
 def seal(public: bytes, data: bytes) -> bytes:
-    return bindings.crypto_box_seal(data, public)
+    try:
+        return bindings.crypto_box_seal(data, public)
+    except CryptoError as error:
+        raise _weak_key() from error
+
+
+def _weak_key() -> IntegrityFailure:
+    return IntegrityFailure("A public key is one that protects nothing.", "Ask for a new card.")
 
 
 def unseal(secrets: Iterable[bytes], box: bytes) -> bytes | None:

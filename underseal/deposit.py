@@ -10,6 +10,7 @@ from underseal.home import Home
 from underseal.wire import SIGNATURE_BYTES, Count, Digest, Record
 
 VERSION = 1
+SAMPLE_TICKET = 0  # Marks trial and sample copies. It is never drawn, so they open to nobody.
 RECIPIENT_BYTES, ADDRESS_BYTES = 320, 64
 # Envelope digest, time, then recipient and address, each padded with zero bytes.
 IDENTITY = struct.Struct(f">16sI{RECIPIENT_BYTES}s{ADDRESS_BYTES}s")

@@ -8,7 +8,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from underseal import keys, wire
+from underseal import crypto, keys, wire
 from underseal.cards import Card, Role, read_card
 from underseal.errors import BadInput, IntegrityFailure
 from underseal.files import write_file
@@ -81,6 +81,9 @@ def vet_card(role: Role, known: Iterable[Card], data: bytes, fingerprint: str) -
     if card.role not in PAIRS_WITH[role]:
         wanted = ", ".join(PAIRS_WITH[role])
         raise BadInput(f"The {role} does not pair with the {card.role}.", f"It needs: {wanted}.")
+    for public in (*(generation.exchange for generation in card.keys), card.opening):
+        if public is not None:
+            crypto.seal(public, b"")  # Refuses a key of small order.
     for other in known:
         _check_beside(card, other)
     if card.role == "escrow":

@@ -13,12 +13,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from typing import Any
 
-from underseal.errors import BadInput
+from underseal.errors import BadInput, IntegrityFailure
 
 __all__ = ["Database", "StorageFailure", "Transaction"]
 
 SQLITE = "sqlite:///"
 BUSY_SECONDS = 60
+DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 
 
 class StorageFailure(BadInput):
@@ -119,6 +120,8 @@ class Database:
                 yield Transaction(connection, "?")
                 connection.execute("COMMIT")
         except sqlite3.DatabaseError as error:
+            if getattr(error, "sqlite_errorname", "").startswith(DAMAGE):
+                raise IntegrityFailure("The database is damaged.", "Restore a backup.") from error
             raise StorageFailure(error) from error
 
     @contextmanager

@@ -86,6 +86,10 @@ def lines_of(data: bytes, what: str) -> list[str]:
     return [line for raw in re.split("[\r\n]", text) if (line := raw.strip())]
 
 
+def is_kind(data: bytes, kind: str) -> bool:
+    return lines_of(data, "file that is needed")[:1] == [f"underseal {kind}"]
+
+
 def check_heading(found: str, kind: str) -> None:
     """Refuse another kind of file, or a later version, by name."""
     if found == f"underseal {kind}":

@@ -11,7 +11,7 @@ from escrow.order import KIND as ORDER
 from escrow.order import Order
 from underseal.commands import home_option, read_note, setup_commands
 from underseal.files import write_file
-from underseal.wire import lines_of
+from underseal.wire import is_kind
 
 source_argument = click.argument("source", metavar="REQUEST")
 
@@ -59,7 +59,7 @@ def approve(home: Path, source: str, out: Path | None, yes: bool) -> None:
 def _request(api: Custodian, source: str) -> bytes:
     if not re.fullmatch("[0-9a-f]{64}", source):
         data = read_note(Path(source))
-        if lines_of(data, "request")[:1] != [f"underseal {ORDER}"]:
+        if not is_kind(data, ORDER):
             return data
         source = Order.parse(data).digest
     return api.fetch(source)

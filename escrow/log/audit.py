@@ -87,7 +87,8 @@ def read_export(file: BinaryIO) -> tuple[Checkpoint, Iterator[bytes]]:
     stripped = (raw.strip() for raw in iter(lambda: file.readline(LONGEST_LINE), b""))
     lines = filter(None, stripped)
     wire.check_heading(next(lines, b"").decode("utf-8-sig", "replace"), EXPORT)
-    head, first = [], []
+    head: list[bytes] = []
+    first = []
     for line in lines:
         if line.startswith(b"{") or len(head) > 100:
             first.append(line)

@@ -29,6 +29,13 @@ def broken(what: str) -> IntegrityFailure:
     )
 
 
+def stored_bytes(value: object) -> bytes:
+    """SQLite lets a hand edit put anything in a column."""
+    if not isinstance(value, bytes):
+        raise broken("a stored value is missing or was rewritten")
+    return value
+
+
 class Head(Record, frozen=True):
     """The latest checkpoint, and a running hash of each kind's entries.
 
@@ -57,7 +64,7 @@ class Vault:
 
     def unlock(self, place: str, stored: bytes) -> bytes:
         try:
-            found, _, data = self._box.decrypt(stored).partition(b"\0")
+            found, _, data = self._box.decrypt(stored_bytes(stored)).partition(b"\0")
         except CryptoError as error:
             raise broken(f"the stored {place} was altered") from error
         if found != place.encode():
@@ -104,10 +111,7 @@ class Log:
 
     def node(self, node: merkle.Node) -> bytes:
         query = "SELECT hash FROM escrow_nodes WHERE level = ? AND position = ?"
-        value = self.transaction.value(query, *node)
-        if not isinstance(value, bytes):
-            raise broken("a part of its tree is missing")
-        return value
+        return stored_bytes(self.transaction.value(query, *node))
 
     @cached_property
     def _frontier(self) -> merkle.Frontier:
@@ -174,7 +178,7 @@ class Log:
         query = (
             "SELECT leaf FROM escrow_entries WHERE position >= ? AND position < ? ORDER BY position"
         )
-        return [leaf for (leaf,) in self.transaction.rows(query, start, end)]
+        return [stored_bytes(leaf) for (leaf,) in self.transaction.rows(query, start, end)]
 
     def receipt(self, index: int) -> Receipt:
         """An entry with its proof, which is checked here first."""

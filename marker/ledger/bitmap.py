@@ -2,10 +2,10 @@
 
 import secrets
 
+from underseal.deposit import SAMPLE_TICKET
 from underseal.errors import BadInput
 
-# Ticket 0 marks trial and sample copies. It is never drawn, so they open to nobody.
-FIRST_TICKET = 1
+FIRST_TICKET = SAMPLE_TICKET + 1
 
 
 def count(bitmap: bytes) -> int:
