@@ -1,14 +1,18 @@
 """The escrow's Flask app."""
 
+from typing import cast
+
 from flask import Flask
+from werkzeug.local import LocalProxy
 
 from escrow.api import Escrow
 from escrow.http import api_blueprint
+from escrow.http.guard import RateLimit
 from escrow.web import orders, public
 from underseal import limits
 from underseal.web.access import for_programs
 from underseal.web.app import Link, base_app
-from underseal.web.server import add_chore
+from underseal.web.chores import add_chore, follow_home
 from underseal.web.site import Site
 
 COLLECTION_SECONDS = 10
@@ -17,11 +21,13 @@ MENU = (Link("Orders", "orders.index"), Link("Public log", "public.log"))
 
 def create_app(site: Site) -> Flask:
     app = base_app(site, __name__, MENU)
-    escrow = app.extensions["escrow"] = Escrow(site.home)
+    follow_home(app, site, "escrow", lambda current: Escrow(current.home))
+    escrow = cast(Escrow, LocalProxy(lambda: app.extensions["escrow"]))
+    app.extensions["strangers"] = RateLimit(limits.PUBLIC_REQUESTS_PER_MINUTE)
     app.register_blueprint(public.pages)
     app.register_blueprint(orders.pages)
     _mount_api(app, escrow)
-    add_chore(app, escrow.collect, COLLECTION_SECONDS)
+    add_chore(app, lambda: escrow.collect(), COLLECTION_SECONDS)
     return app
 
 

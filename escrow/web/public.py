@@ -2,7 +2,7 @@
 
 from dataclasses import astuple, fields
 
-from flask import Blueprint, Response, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, current_app, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from escrow.log.checkpoint import verifier_key
@@ -33,6 +33,11 @@ ACTS = {
     "refused": "A request was refused",
     "notified": "The person named was told",
 }
+
+
+@pages.before_request
+def _limit_rate() -> None:
+    current_app.extensions["strangers"].spend(request.remote_addr or "")
 
 
 @pages.get("/")

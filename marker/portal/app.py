@@ -5,7 +5,7 @@ from flask import Flask
 from marker.portal import comparing, reading, reviewing, staff, systems
 from marker.portal.context import Portal
 from underseal.web.app import Link, base_app
-from underseal.web.server import add_chore
+from underseal.web.chores import add_chore, follow_home
 from underseal.web.site import Site
 
 DELIVERY_SECONDS = 5
@@ -14,10 +14,10 @@ MENU = (Link("Your documents", "reading.shelf"), Link("Manage documents", "staff
 
 def create_app(site: Site) -> Flask:
     app = base_app(site, __name__, MENU)
-    portal = app.extensions["portal"] = Portal(site)
+    follow_home(app, site, "portal", Portal)
     for module in (reading, staff, comparing, reviewing, systems):
         app.register_blueprint(module.pages)
     # By the clock and not after each download, so that a delivery does not mark a visit.
-    add_chore(app, portal.marker.deliver, DELIVERY_SECONDS)
-    add_chore(app, portal.preparations.tidy, 60)
+    add_chore(app, lambda: app.extensions["portal"].deliver(), DELIVERY_SECONDS)
+    add_chore(app, lambda: app.extensions["portal"].preparations.tidy(), 60)
     return app

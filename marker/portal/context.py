@@ -16,6 +16,10 @@ class Portal:
         self.marker = Marker(site.home)
         self.publications = Publications(site)
         self.preparations = Preparations(site)
+        self.delivery_problem = ""
+
+    def deliver(self) -> None:
+        self.delivery_problem = self.marker.deliver().problem
 
     def registration(self, document: str) -> Registration:
         try:

@@ -33,6 +33,7 @@ def documents(problem: str = "") -> ResponseReturnValue:
         states=portal().publications.states(),
         titles=portal().publications.titles(),
         preparations=portal().preparations.outstanding(),
+        delivery_problem=portal().delivery_problem,
         layers={name: LAYERS.get(name, "") for name in allowed},
         problem=problem,
     )

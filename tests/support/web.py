@@ -37,6 +37,10 @@ class App:
         visitor.post(f"/welcome/{self.accounts.invite(identifier, guest=True)}")
         return visitor
 
+    def do_chores(self):
+        for chore, _ in self.flask.extensions["chores"]:
+            chore()
+
     def work(self):
         """Do the waiting jobs through a real worker."""
         worker = Worker(self.site, threading.Event())

@@ -42,7 +42,7 @@ class Story:
     def __init__(self, browser, trial, addresses):
         self.trial, self.addresses, self.complaints = trial, addresses, []
         self.page = browser.new_page(viewport=DESKTOP)
-        self.page.set_default_timeout(180_000)
+        self.page.set_default_timeout(90_000)
         self.page.on("console", self._hear)
         self.page.on("pageerror", self.complaints.append)
 
@@ -67,8 +67,11 @@ class Story:
     def sign_in(self, name):
         """By keyboard alone."""
         self.press("Sign out")
+        self.page.wait_for_url("**/sign-in")
         self.page.get_by_label("E-mail address").focus()
-        self.page.keyboard.type(f"{name}\t{PASSWORD}\n")
+        for text, key in ((name, "Tab"), (PASSWORD, "Enter")):
+            self.page.keyboard.insert_text(text)
+            self.page.keyboard.press(key)
         self.see("Sign out")
 
     def control(self, name):
@@ -212,6 +215,7 @@ def test_the_whole_way(browser, tmp_path, monkeypatch, capfd):
         answer = open_order(story, evidence)
         assert [reader for reader in READERS if reader in answer] == [READERS[1]]
         story.press("Sign out")
+        story.page.wait_for_url("**/sign-in")
         assert story.log_size() >= size + 5  # Deposits, the order, two approvals, the opening.
         story.see("An order was opened")
         story.look("log")
@@ -223,4 +227,5 @@ def test_the_whole_way(browser, tmp_path, monkeypatch, capfd):
     assert files_holding(copies.values(), *kept) == set()
     assert not list(temporary.iterdir())
     assert not list(tmp_path.rglob("*.log"))
-    assert capfd.readouterr() == ("", "")
+    printed = "".join(capfd.readouterr()).splitlines()
+    assert [line for line in printed if not line.startswith("Nobody can sign in yet")] == []

@@ -16,7 +16,7 @@ from underseal.tables import parse_table
 from underseal.web.launching import launched
 
 # By app: its heading, and the roles of each account that gets a sign-in.
-APPS = {
+APPS: dict[str, tuple[str, dict[str, tuple[str, ...]]]] = {
     "marker": ("Portal", {"staff": ("staff",), "reader": ("reader",)}),
     "tracer": ("Tracer's desk", {"investigator": ("investigator",)}),
     "escrow": ("Escrow's desk", {"trustee": ("trustee", "judge")}),

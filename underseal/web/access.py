@@ -14,7 +14,7 @@ from underseal import limits
 from underseal.web.accounts import Account, Accounts, group_name
 from underseal.web.site import Site
 
-View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
+View = TypeVar("View", bound=Callable[..., object])
 
 
 @dataclass(frozen=True)
@@ -125,6 +125,8 @@ def _session_user() -> User | None:
     if not person or person["ends"] < time.time():
         return None
     if "stamp" not in person:
+        if current_site().settings.oidc is None:
+            return None
         return User(person["id"], frozenset(person["roles"]), frozenset(person["groups"].split()))
     account = Accounts(current_site()).find(person["id"])
     if account is None or account.stamp != person["stamp"]:

@@ -1,7 +1,6 @@
 """A Flask app with sign-in and every defence on, to which a role adds its pages."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -12,6 +11,7 @@ from werkzeug.routing import BaseConverter
 
 from underseal import limits
 from underseal.web import access, failures, signin
+from underseal.web.filters import chance, day, message, when
 from underseal.web.settings import LOOPBACK
 from underseal.web.site import Site
 
@@ -81,7 +81,7 @@ def _set_up_templates(app: Flask, site: Site, menu: Sequence[Link]) -> None:
     app.jinja_loader = jinja2.FileSystemLoader(
         [Path(app.root_path) / "templates", _HERE / "templates"]
     )
-    app.jinja_env.filters["when"] = _when
+    app.jinja_env.filters.update(day=day, when=when, chance=chance, message=message)
     app.jinja_env.globals.update(
         desk=site.desk,
         provider=site.settings.oidc,
@@ -89,13 +89,6 @@ def _set_up_templates(app: Flask, site: Site, menu: Sequence[Link]) -> None:
         may=may,
         csrf_token=access.csrf_token,
     )
-
-
-def _when(moment: datetime | float) -> str:
-    if not isinstance(moment, datetime):
-        moment = datetime.fromtimestamp(moment, UTC)
-    moment = moment.astimezone(UTC)
-    return f"{moment.day} {moment:%b %Y, %H:%M} UTC"
 
 
 def _add_headers(response: Response) -> Response:

@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import waitress
@@ -16,27 +17,12 @@ from flask import Flask
 from underseal import limits
 from underseal.errors import BadInput
 from underseal.web.access import rule_of
-from underseal.web.failures import report
+from underseal.web.chores import repeat
 from underseal.web.settings import LOOPBACK, Settings
 from underseal.web.site import Site
 from underseal.web.worker import Worker
 
 Loop = Callable[[threading.Event], None]
-
-
-def add_chore(app: Flask, chore: Callable[[], object], seconds: float) -> None:
-    """Have the server call `chore` every so often, and once more as it stops."""
-
-    def repeat(stop: threading.Event) -> None:
-        stopping = False
-        while not stopping:
-            stopping = stop.wait(seconds)
-            try:
-                chore()
-            except Exception as error:
-                report(error)
-
-    app.extensions.setdefault("chores", []).append(repeat)
 
 
 def serve(
@@ -47,8 +33,8 @@ def serve(
     app = pkgutil.resolve_name(site.desk.factory)(site)
     listener = _listen(host, port)
     server = create_server(app, site, listener, threads)
-    loops = [*app.extensions.get("chores", []), *_worker_loops(site, workers)]
-    with _beside(loops):
+    chores = [partial(repeat, *chore) for chore in app.extensions.get("chores", [])]
+    with _beside([*chores, *_worker_loops(site, workers)]):
         name = f"[{host}]" if ":" in host else host
         announce(f"http://{name}:{listener.getsockname()[1]}")
         server.run()

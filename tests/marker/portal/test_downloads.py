@@ -1,13 +1,17 @@
+import hmac
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
+from nacl.secret import SecretBox
 
 from marker.api import Marker
 from marker.portal.tally import CapReached, counted
 from marker.portal.tokens import Tokens
 from tests.support.pairings import assert_downloads_left_no_trace, tables
 from tests.support.web import words
+from underseal.pairing import configure
 
 both_backends = pytest.mark.parametrize("app", ["sqlite", "cluster"], indirect=True)
 
@@ -136,3 +140,26 @@ def test_the_publishing_commands(app, document, run_role):
     assert "Plan B" in words(reader.get("/"))
     run_role("marker", "withdraw", document)
     assert "Plan B" not in words(reader.get("/"))
+
+
+def test_with_the_escrow_down_copies_are_made_and_staff_are_told(app, staff, document):
+    staff.post(f"/documents/{document}/publish", everyone="on")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        # The running portal must notice the change by itself.
+        configure(app.site.home, escrow_url=f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        app.visitor("jo", "reader").post(f"/read/{document}")
+        app.do_chores()
+    assert "not reaching the escrow" in words(staff.get("/documents"))
+    configure(app.site.home, escrow_url="")
+    app.do_chores()
+    assert "not reaching the escrow" not in words(staff.get("/documents"))
+    assert Marker(app.site.home).ledger.waiting() == 0
+
+
+def test_the_tally_keeps_its_stored_form(app):
+    with counted(app.site, "d", "jo"):
+        [(box,)] = app.site.rows("SELECT tally FROM portal_tallies")
+    tag = hmac.digest(app.site.home.secret("web tally d"), b"jo", "sha256")[:10]
+    plain = SecretBox(app.site.home.secret("web storage")).decrypt(box)
+    assert plain == b"\x01" + tag + b"\0\0\0\x01"
