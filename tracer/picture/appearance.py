@@ -31,7 +31,8 @@ class Look:
     def blurred(self, ink: Array) -> Array:
         across, down = self.blur
         size = 2 * int(3 * across + 1) + 1, 2 * int(3 * down + 1) + 1
-        return cv2.GaussianBlur(ink.astype(np.float32) / 255, size, across, sigmaY=down)
+        rows = cv2.getGaussianKernel(size[0], across) / 255
+        return cv2.sepFilter2D(ink, cv2.CV_32F, rows, cv2.getGaussianKernel(size[1], down))
 
 
 @dataclass(frozen=True)

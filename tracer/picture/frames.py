@@ -116,10 +116,9 @@ def _too_large(name: str) -> BadInput:
 
 def _square_pixels(grey: Image.Image, dpi: tuple[float, float] | None) -> Image.Image:
     """A fax has half as many rows to the inch as columns."""
-    if not dpi or not min(dpi) > 0 or grey.width * grey.height > WORKING_PIXELS:
-        return grey
-    stretch = float(dpi[0] / dpi[1])
-    if not 1.2 < stretch < 2.5:
+    across, down = map(float, dpi or (1, 1))
+    stretch = across / down if down > 0 else 1
+    if not 1.2 < stretch < 2.5 or grey.width * grey.height > WORKING_PIXELS:
         return grey
     return grey.resize((grey.width, round(grey.height * stretch)), Image.Resampling.BICUBIC)
 

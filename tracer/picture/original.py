@@ -1,5 +1,6 @@
 """The unmarked page as PDFium draws it, in whichever forms a reading asks for."""
 
+import cv2
 import numpy as np
 
 from marker.layers.dossier import Dossier
@@ -29,7 +30,7 @@ class Original:
         """The ink that sign +1 adds, and -1 takes away, for one kind of outline change."""
         chosen = (self.dossier.layers["font"].kinds == kind).astype(np.int8)
         more, less = (self.sheet.ink(self._preview(forms, font=way * chosen)) for way in (1, -1))
-        return (more.astype(np.float32) - less) / 2
+        return cv2.addWeighted(more, 0.5, less, -0.5, 0, dtype=cv2.CV_32F)
 
     def creep(self, forms: Array, layout: Layout) -> Array:
         """By word: how far along its line PDFium draws it from where other viewers do.

@@ -1,6 +1,5 @@
 """From a page anchored by a few lines to one in which every word's place and form is known."""
 
-import math
 from dataclasses import dataclass
 
 import cv2
@@ -12,14 +11,15 @@ from tracer.picture.anchors import Anchoring, anchor, find_runs
 from tracer.picture.layout import Layout, enclosing
 from tracer.picture.ocr import Recognised
 from tracer.picture.original import Original
-from tracer.picture.sheet import EM_PIXELS, Sheet, halve
+from tracer.picture.sheet import Sheet, halve
 from tracer.picture.swaps import Wording, guess_wording, lines_with_swaps, read_wording, reworded
 from tracer.picture.warp import Warp
 from underseal.arrays import Array
 
 SMALLEST_EM = 5  # pixels; smaller letters cannot be told apart
-FULL_PAGE_EM = 22  # pixels; a finer picture of much text has detail to spare
-DETAIL = 1200  # the em in pixels times the root of the number of glyphs, where that is more
+# Pixels to the em, of the picture at most and of the sheet. Much text has detail to spare.
+FINE, COARSE = (36, 40), (20, 28)
+MUCH_TEXT = 1000  # glyphs
 LONGEST_SIDE = 30_000  # OpenCV cannot resample larger pictures
 
 
@@ -47,13 +47,13 @@ def place(
     inside = _inside(picture, anchoring.warp, layout, margin=em_pixels)
     if em_pixels < SMALLEST_EM or not inside.any():
         return None
-    finest = np.clip(DETAIL / math.sqrt(inside[layout.owners].sum()), FULL_PAGE_EM, EM_PIXELS)
+    finest, sheet_em = COARSE if inside[layout.owners].sum() > MUCH_TEXT else FINE
     darkness = 255 - _shrink(picture, finest / em_pixels)
     factors = np.divide(darkness.shape, picture.shape)[::-1]
     warp = anchoring.warp.for_resized(*factors)
 
     box = enclosing(layout.boxes[inside]) + np.array([-4, -1.5, 4, 1.5]) * em
-    original = Original(dossier, Sheet.over(layout.page.number, layout.angle, box, em))
+    original = Original(dossier, Sheet.over(layout.page.number, layout.angle, box, em, sheet_em))
     coarse, ink = original.sheet.halved(), halve(original.ink(forms))
     if is_negative(coarse.straighten(darkness, warp), ink, coarse, anchoring.boxes):
         darkness = 255 - darkness

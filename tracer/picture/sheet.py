@@ -12,8 +12,8 @@ from tracer.picture.rendering import draw, opened
 from tracer.picture.warp import Warp, dense
 from underseal.arrays import Array
 
-EM_PIXELS = 40
-MOST_PIXELS = 16_000_000
+OUTLINE_EM = 75  # pixels across; body text is drawn at least this wide, to allow for small print
+MOST_PIXELS = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,14 @@ class Sheet:
     scale: float  # pixels a point
     width: int
     height: int
+    widening: int = 1  # how many times wider it is drawn
 
     @classmethod
-    def over(cls, page: int, angle: int, box: Array, em: float) -> "Sheet":
+    def over(cls, page: int, angle: int, box: Array, em: float, em_pixels: int) -> "Sheet":
         sides = box[2:] - box[:2]
-        scale = min(EM_PIXELS / em, math.sqrt(MOST_PIXELS / sides.prod()), 15_000 / sides.max())
+        scale = min(em_pixels / em, math.sqrt(MOST_PIXELS / sides.prod()), 10_000 / sides.max())
         width, height = (2 * math.ceil(side * scale / 2) for side in sides)
-        return cls(page, angle, box[:2], scale, width, height)
+        return cls(page, angle, box[:2], scale, width, height, math.ceil(OUTLINE_EM / em_pixels))
 
     def halved(self) -> "Sheet":
         size = self.width // 2, self.height // 2
@@ -59,11 +60,12 @@ class Sheet:
         """How dark a PDF is here, from 0 to 255.
 
         PDFium hints and snaps letters under 50 pixels wide, and fills the exact outlines of wider
-        ones. Drawing twice as wide gets the outlines for half the cost of twice the size.
+        ones. Drawing it wider, and no taller, gets the outlines at the least cost.
         """
         matrix = np.column_stack([rotation(self.angle), -self.corner]) * self.scale
+        size = self.widening * self.width, self.height
         with opened(pdf, self.page) as page:
-            wide = draw(page, matrix * [[2], [1]], (2 * self.width, self.height))
+            wide = draw(page, matrix * [[self.widening], [1]], size)
         return 255 - cv2.resize(wide, (self.width, self.height), interpolation=cv2.INTER_AREA)
 
     def straighten(self, picture: Array, warp: Warp) -> Array:

@@ -10,7 +10,7 @@ from underseal.arrays import Array
 QUICK_PIXELS, FINE_PIXELS = 600_000, 3_000_000  # the size of the picture given to the detector
 THINNEST_LINE = 8.0  # pixels, at the size given to the detector
 SURE = 0.75  # the recogniser's confidence in text that is the right way up
-ENOUGH_LINES = 7
+ENOUGH_LINES = 6
 ENOUGH_CHARACTERS = 400
 MOST_LINES = 30
 

@@ -30,7 +30,7 @@ class Wording:
 
 
 def guess_wording(dossier: Dossier, anchoring: Anchoring, lines: dict[int, Recognised]) -> Array:
-    """Signs by site, from the recognised lines. They help to align, and are no part of a reading."""
+    """Signs by site, from the recognised lines. They serve only to align."""
     if "wording" not in dossier.layers:
         return np.zeros(0, np.int8)
     sites, page = dossier.layers["wording"].sites, anchoring.layout.page
