@@ -97,7 +97,7 @@ def _notes(sites: int, held: int, options: WordingOptions) -> tuple[str, ...]:
         return (NO_SITES,)
     notes = [
         f"This layer changes words: each copy has another wording in about half of {sites:,} "
-        "places. Read them with `marker review` before you issue a copy."
+        "places. Review them before you issue a copy."
     ]
     if sites < ENOUGH:
         notes.append("That is too few places for pasted or retyped text to be traced reliably.")
