@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from underseal.commands import setup_commands
 
 from marker.api import Marker, Options, Registration
 from marker.layers.font.options import FontOptions
@@ -14,6 +13,7 @@ from marker.layers.wording.flags import wording_flags, wording_options
 from marker.ledger.cli import deliver
 from marker.portal.commands import COMMANDS as PORTAL_COMMANDS
 from marker.review_command import review
+from underseal.commands import home_option, setup_commands
 from underseal.files import read_file, require_writable, write_file
 from underseal.home import make_folder
 from underseal.people import file_names, read_people
@@ -26,9 +26,7 @@ NAMED_COPIES = (
 
 
 @click.group()
-@click.option(
-    "--home", type=Path, required=True, envvar="UNDERSEAL_HOME", help="The marker's home."
-)
+@home_option("marker")
 @click.pass_context
 def marker(ctx: click.Context, home: Path) -> None:
     """Register documents and issue marked copies."""

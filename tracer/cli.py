@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import click
-from underseal.commands import setup_commands
 
 from tracer.api import LeakFile, Trace, Tracer
 from tracer.web.commands import COMMANDS as DESK_COMMANDS
 from underseal import limits
+from underseal.commands import home_option, setup_commands
 from underseal.errors import BadInput, NotTraced
 from underseal.files import read_file, require_writable, write_file
 from underseal.progress import printable, shown_progress
@@ -23,9 +23,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 
 
 @click.group()
-@click.option(
-    "--home", type=Path, required=True, envvar="UNDERSEAL_HOME", help="The tracer's home."
-)
+@home_option("tracer")
 @click.pass_context
 def tracer(ctx: click.Context, home: Path) -> None:
     """Turn a leak into evidence that holds no name."""

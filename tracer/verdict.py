@@ -39,10 +39,12 @@ def decide(outcome: Outcome, threshold: float) -> Verdict:
     if chosen:
         document, scores = chosen.dossier.document, chosen.scores
         bound = max(scores.passed.values())
+        # In a mix of copies the envelope may be of one whose ticket did not pass, and the escrow
+        # refuses evidence whose envelope and tickets disagree.
+        mixed = len(scores.passed) > 1 or scores.strangers
+        envelope = None if mixed else envelopes.get(document)
         reasons = _cautions(scores, len(passing))
-        return Verdict(
-            "traced", document, chosen, scores.passed, envelopes.get(document), bound, reasons
-        )
+        return Verdict("traced", document, chosen, scores.passed, envelope, bound, reasons)
     for document, envelope in envelopes.items():
         chosen = next((c for c in outcome.candidates if c.dossier.document == document), None)
         reason = "Only the envelope was read, so the escrow may need a staff list."
