@@ -1,0 +1,160 @@
+"""How the escrow scales, what a deposit costs, and how quickly the commands start.
+
+python -m benchmarks.escrow [deposits|log|start] [--size N]
+
+Times are CPU times on SQLite, with the files in the system's cache. What is timed goes through
+the product's own code. The bulk that it is measured against is random filler of the real size.
+"""
+
+import os
+import random
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from escrow import acts, deposits
+from escrow.api import Escrow
+from escrow.court import Court
+from escrow.log import merkle
+from escrow.log.checkpoint import Checkpoint
+from escrow.log.entry import Entry
+from escrow.trial import Trial, create_trial
+from marker.ledger import Ledger
+from underseal import limits, wire
+from underseal.deposit import DEPOSIT_BYTES
+from underseal.envelope import new_document_id
+from underseal.evidence import make_evidence
+from underseal.home import Home
+
+BATCH = limits.PARCEL_DEPOSITS
+PEOPLE = [f"reader-{number}@example.org" for number in range(BATCH)]
+
+
+def milliseconds(work: Callable[[], object], repeats: int = 31) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return 1000 * statistics.median(times)
+
+
+def measure_deposits(trial: Trial, size: int) -> None:
+    """Each search is for one of a full batch, whose commitment is checked along with it."""
+    ledger, escrow, document = (
+        Ledger(Home.open(trial.marker)),
+        Escrow(trial.escrow),
+        new_document_id(),
+    )
+    start = time.process_time()
+    grants = ledger.draw(document, 65_536, PEOPLE)
+    ledger.deliver()
+    click.echo(f"marker: {(time.process_time() - start) * 1000 / BATCH:.2f} ms a deposit")
+    click.echo(f"escrow: {milliseconds(escrow.collect, 1) / BATCH:.2f} ms a deposit")
+
+    def find() -> None:
+        with escrow.store.reading() as records:
+            (_,) = deposits.by_ticket(records.log, document, random.choice(grants).ticket)
+
+    click.echo(f"{BATCH:>9,} deposits: find and verify one {milliseconds(find):.1f} ms")
+    with escrow.store.writing() as records:
+        records.log.transaction.run("PRAGMA cache_size = -300000")
+        for first in range(BATCH, size, BATCH):
+            rows = [_filler(number, size) for number in range(first, first + BATCH)]
+            deposits.store(records.log, rows, escrow.store.now())
+    click.echo(f"{size:>9,} deposits: find and verify one {milliseconds(find):.1f} ms")
+    click.echo(f"database: {(trial.escrow / 'data.db').stat().st_size / size:.0f} bytes a deposit")
+
+
+def _filler(number: int, size: int) -> deposits.Row:
+    """Digests rise evenly over their whole range, so that filling is quick."""
+    digest = (number * 2**256 // size).to_bytes(32)
+    return digest, random.randbytes(16), random.randbytes(16), random.randbytes(DEPOSIT_BYTES)
+
+
+def measure_log(trial: Trial, size: int) -> None:
+    escrow = Escrow(trial.escrow)
+
+    def append() -> None:
+        with escrow.store.writing() as records:
+            records.log.append("refused", "0" * 64, acts.Remark("A benchmark."), 0)
+
+    def include() -> None:
+        escrow.log.receipt(random.randrange(target))
+
+    def extend() -> None:
+        escrow.log.consistency_proof(random.randrange(1, target), target)
+
+    for target in (size // 1000, size // 30, size):
+        _fill_log(escrow, target)
+        times = map(milliseconds, (append, include, extend))
+        line = "{:>9,} entries: append {:.2f} ms, inclusion proof {:.2f} ms, consistency {:.2f} ms"
+        click.echo(line.format(target, *times))
+
+
+def _fill_log(escrow: Escrow, size: int) -> None:
+    """Grow the true tree, without signing a checkpoint for each leaf."""
+    with escrow.store.writing() as records:
+        log = records.log
+        frontier = merkle.Frontier.load(log.size, log.node)
+        while frontier.size < size - 1:
+            indices = range(frontier.size, min(frontier.size + 10_000, size - 1))
+            leaves = [wire.encode(Entry(1, "refused", n, "0" * 64, "1" * 64)) for n in indices]
+            rows = ((n, leaf, bytes(120)) for n, leaf in zip(indices, leaves, strict=True))
+            log.transaction.run_many("INSERT INTO escrow_entries VALUES (?, 'refused', ?, ?)", rows)
+            nodes = [node for leaf in leaves for node in frontier.append(leaf)]
+            log.transaction.run_many("INSERT INTO escrow_nodes VALUES (?, ?, ?)", nodes)
+        log.checkpoint = Checkpoint.signed(escrow.home, frontier.size, frontier.root)
+        log.append("refused", "0" * 64, acts.Remark("A benchmark."), 0)
+
+
+def measure_start(trial: Trial, _: int) -> None:
+    """Whole commands, with bytecode cached as an installer leaves it."""
+    folder, document = trial.escrow.parent, new_document_id()
+    ledger = Ledger(Home.open(trial.marker))
+    (grant,) = ledger.draw(document, 65_536, PEOPLE[:1])
+    ledger.deliver()
+    evidence = make_evidence(
+        Home.open(trial.tracer), document=document, leaks=[], tickets={grant.ticket: 1e-12}
+    ).to_bytes()
+    (folder / "evidence").write_bytes(evidence)
+    (folder / "order").write_bytes(Court(trial.court).order(evidence, "1", "Cause").to_bytes())
+    environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
+
+    def seconds(words: str) -> float:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        command = [sys.executable, "-m", "underseal", *words.split()]
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+        return float(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+
+    for words in (
+        "--help",
+        "court --home court order evidence --case 2 --grounds Cause --out second",
+        "escrow --home escrow record order --evidence evidence",
+        "escrow --home escrow open order",
+        "escrow --home escrow log verify",
+    ):
+        click.echo(f"{statistics.median(seconds(words) for _ in range(5)):.2f} s  {words}")
+
+
+MEASURES = {"deposits": measure_deposits, "log": measure_log, "start": measure_start}
+
+
+@click.command()
+@click.argument("names", type=click.Choice(list(MEASURES)), nargs=-1)
+@click.option("--size", default=1_000_000, show_default=True, help="Deposits, or log entries.")
+def main(names: tuple[str, ...], size: int) -> None:
+    for name in names or MEASURES:
+        with tempfile.TemporaryDirectory() as folder:
+            MEASURES[name](create_trial(Path(folder, "site")), size)
+
+
+if __name__ == "__main__":
+    main()

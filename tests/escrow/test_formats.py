@@ -1,0 +1,157 @@
+"""The stored samples of version 1 still work, and every parser is strict."""
+
+import shutil
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from escrow.answer import SealedAnswer
+from escrow.log import audit
+from escrow.log.checkpoint import Checkpoint
+from escrow.log.entry import Receipt
+from escrow.order import Order, Ruling, typed_line, typed_lines
+from escrow.shares import Approval, Request
+from tests.samples.make_custody import PASSPHRASE
+from tests.support.custody import DOCUMENT, OTHER_READER, READER, World
+from underseal import wire
+from underseal.backup import restore_home
+from underseal.cards import Card, read_card
+from underseal.deposit import BODY, Acknowledgement, Deposit, Parcel
+from underseal.envelope import verify_envelope
+from underseal.errors import BadInput, NotAuthorised, UndersealError
+from underseal.evidence import Evidence, verify_evidence
+from underseal.home import Home
+from underseal.wire import Note
+
+SAMPLES = Path(__file__).parents[1] / "samples" / "custody-1"
+PARSERS = {
+    "acknowledgement": partial(Note.read, kind=Acknowledgement),
+    "approval": partial(Note.read, kind=Approval),
+    "card": partial(Note.read, kind=Card),
+    "checkpoint": Checkpoint.parse,
+    "evidence": Evidence.parse,
+    "order": Order.parse,
+    "parcel": Parcel.parse,
+    "receipt": Receipt.parse,
+    "request": partial(Note.read, kind=Request),
+    "ruling": partial(Note.read, kind=Ruling),
+    "sealed-answer": partial(Note.read, kind=SealedAnswer),
+}
+PIECES = [b'"', b"0", b"-1", b"1e999", b" ", b"\n", b"=", b"\\ud800", b"\xff", b"null", b"[", b"\0"]
+
+
+def sample(name):
+    return (SAMPLES / name).read_bytes()
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    """The stored installation, on the day on which it was left."""
+    then = Receipt.parse(sample("receipt")).entry.at
+    monkeypatch.setattr(time, "time", lambda: then + 60)
+    monkeypatch.setenv("UNDERSEAL_PASSPHRASE", PASSPHRASE)
+    world = World(None, shutil.copytree(SAMPLES / "site", tmp_path / "site"))
+    restore_home(SAMPLES / "backup", world.folder / "tracer", "tracer", PASSPHRASE)
+    return world
+
+
+def test_stored_keys_evidence_and_answers_open(stored):
+    evidence = Evidence.parse(sample("evidence"))
+    verify_evidence(stored.home("tracer"), evidence)
+    assert verify_envelope(stored.home("tracer"), evidence.claim.envelope) == DOCUMENT
+    assert stored.judge(2).answer(sample("sealed-answer")).recipients[0].id == READER
+    assert stored.escrow.open(sample("order")).file == sample("sealed-answer")
+    assert stored.escrow.accept_deposits(sample("parcel")) == sample("acknowledgement")
+    stored.escrow.rule(sample("ruling"))
+    with pytest.raises(NotAuthorised, match="revoked"):
+        stored.escrow.open(sample("order"))
+
+
+def test_stored_databases_carry_on_where_they_were_left(stored):
+    assert stored.custodian(2).review(sample("request")).text.startswith("underseal order 1")
+    stored.escrow.approve(sample("approval"))
+    opening = stored.escrow.open(sample("order-pending"))
+    assert stored.judge().answer(opening.file).recipients[0].id == READER
+    assert (stored.ledger.used(DOCUMENT), stored.ledger.deliver().sent) == (2, 1)
+    assert stored.names(sample("evidence-undelivered")) == [OTHER_READER]
+    stored.escrow.log.verify()
+
+
+def test_the_stored_log_passes_an_audit():
+    earlier, receipt = Checkpoint.parse(sample("checkpoint")), Receipt.parse(sample("receipt"))
+    with (SAMPLES / "log").open("rb") as file:
+        done = audit.audit(
+            read_card(sample("card")), *audit.read_export(file), [earlier], [receipt]
+        )
+    assert [entry.kind for entry in done.counted] == ["recorded", "recorded", "opened"]
+
+
+@st.composite
+def spoilt(draw, data):
+    start = draw(st.integers(0, len(data)))
+    end = start + draw(st.sampled_from([0, 1, 1, 2, 40, len(data)]))
+    return data[:start] + draw(st.sampled_from(PIECES) | st.binary(max_size=3)) + data[end:]
+
+
+@pytest.mark.parametrize("name", PARSERS)
+@given(data=st.data())
+def test_whatever_parses_serialises_to_the_same_bytes(name, data):
+    original, parse = sample(name), PARSERS[name]
+    assert parse(original).to_bytes() == original
+    changed = data.draw(spoilt(original))
+    try:
+        again = parse(changed).to_bytes()
+    except BadInput:
+        return
+    # A text format forgives only what e-mail does to it: encoding, line ends and outer spaces.
+    lines = bytes if name == "parcel" else partial(wire.lines_of, what=name)
+    assert lines(again) == lines(changed)
+
+
+@pytest.mark.parametrize("name", PARSERS)
+def test_no_file_passes_for_another_kind(name):
+    for other in PARSERS.keys() - {name}:
+        with pytest.raises(BadInput):
+            PARSERS[name](sample(other))
+
+
+def test_a_later_version_asks_for_an_upgrade():
+    with pytest.raises(BadInput, match="Upgrade"):
+        Evidence.parse(sample("evidence").replace(b"evidence 1", b"evidence 2"))
+
+
+@given(st.binary(min_size=BODY.size - 2, max_size=BODY.size), st.sampled_from([b"\1", b"\2"]))
+def test_a_deposit_has_one_encoding(rest, version):
+    if version == b"\1" and len(rest) == BODY.size - 1:
+        assert Deposit.parse(version + rest).to_bytes() == version + rest
+    else:
+        with pytest.raises(BadInput):
+            Deposit.parse(version + rest)
+
+
+@given(st.text(), st.text())
+def test_any_case_and_grounds_come_back_as_they_were_signed(case, grounds):
+    try:
+        typed = {"case": typed_line(case, "case"), "grounds": typed_lines(grounds, "grounds")}
+    except BadInput:
+        return
+    order = replace(Order.parse(sample("order")), **typed)
+    assert Order.parse(order.to_bytes()) == order
+
+
+@given(spoilt(sample("site/court/keys")))
+def test_a_damaged_keys_file_is_refused_cleanly_or_reads_back(tmp_path_factory, data):
+    home = tmp_path_factory.getbasetemp() / "damaged-home"
+    home.mkdir(exist_ok=True)
+    shutil.copy(SAMPLES / "site/court/home.toml", home)
+    (home / "keys").write_bytes(data)
+    try:
+        keyring = Home.open(home, passphrase=PASSPHRASE).keyring
+    except UndersealError:
+        return
+    assert data.endswith(wire.encode(keyring))
