@@ -139,7 +139,7 @@ def _calibrate(samples: Samples, fit: Fit, ink: Array) -> Look:
     for factors in ([1.3, 1.3], [1.2, 1], [1, 1.2]):
         for change in (np.array(factors), 1 / np.array(factors)):
             start = best
-            while min(blur := best[1].blur * change) > 0.3 and max(blur) < 8:
+            while min(blur := change * np.array(best[1].blur)) > 0.3 and max(blur) < 8:
                 if (tried := attempt(blur))[0] >= best[0]:
                     break
                 best = tried
