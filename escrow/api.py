@@ -96,7 +96,7 @@ class Escrow:
         """The file for custodians to approve, once nothing else stands in the opening's way."""
         digest = _digest(order)
         self.collect()
-        with self.store.writing() as records:
+        with self.store.logging_refusals(digest), self.store.writing() as records:
             return custody.request(records, *self._awaiting_approval(records, digest))
 
     def approve(self, approval: bytes) -> str:

@@ -9,7 +9,7 @@ import click
 from underseal import limits, pairing
 from underseal.cards import Card, Role, read_card
 from underseal.files import read_file, write_file
-from underseal.home import Home, Settings, ask_passphrase
+from underseal.home import POLICY, Home, Settings, ask_passphrase
 from underseal.pairing import Keeper
 
 __all__ = ["setup_commands"]
@@ -113,8 +113,13 @@ def _pairing(kept: Callable[[], Keeper]) -> list[click.Command]:
     )
     def pair(card_file: Path, fingerprint: str) -> None:
         """Trust a peer's card, or a later card of a known peer."""
-        paired = kept().pair(read_note(card_file), fingerprint)
+        keeper = kept()
+        paired = keeper.pair(read_note(card_file), fingerprint)
         click.echo(f"Paired with the {describe(paired)}.")
+        if paired.role == "escrow":
+            click.echo(
+                f"Its policy is {keeper.home.policy.name}: read {keeper.home.path / POLICY}."
+            )
 
     @click.command()
     @click.argument("who")

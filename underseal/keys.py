@@ -98,14 +98,14 @@ def lock(kind: str, data: bytes, passphrase: str | None) -> bytes:
 
 
 def is_protected(file: bytes) -> bool:
-    return file.split(b"\n", 2)[1:2] != [b"unprotected"]
+    return file.partition(b"\n")[2].startswith(b"{")
 
 
 def unlock(kind: str, file: bytes, passphrase: str | None) -> bytes:
     what = kind.rsplit(" ", 1)[0]
     heading, settings, content = [*file.split(b"\n", 2), b"", b""][:3]
     wire.check_heading(heading[:80].decode(errors="replace"), kind)
-    if not is_protected(file):
+    if settings == b"unprotected":
         return content
     try:
         return (

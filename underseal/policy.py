@@ -1,7 +1,6 @@
 """Policies: what the marker may do to a document, and what the escrow demands of an order."""
 
 import tomllib
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -135,6 +134,8 @@ def read_toml(path: Path) -> str:
 def policy_text(source: str | Path) -> str:
     """The text of a shipped policy, by name, or of a policy file, checked."""
     if source in SHIPPED:
+        from importlib.resources import files
+
         text = files("policies").joinpath(f"{source}.toml").read_text(encoding="utf-8")
     elif Path(source).exists():
         text = read_toml(Path(source))

@@ -7,7 +7,7 @@ import click
 
 from escrow.case import copies_in
 from escrow.cli import output
-from escrow.cli.output import json_option, receipt_option
+from escrow.cli.output import evidence_option, json_option, receipt_option
 from escrow.court import Court
 from escrow.order import Order, iso
 from underseal.commands import home_option, read_note, setup_commands
@@ -15,9 +15,6 @@ from underseal.errors import NotAuthorised
 from underseal.files import write_file
 
 order_argument = click.argument("order_file", metavar="ORDER", type=Path)
-evidence_option = click.option(
-    "--evidence", type=Path, required=True, help="The evidence that the order names."
-)
 
 
 @click.group()

@@ -9,7 +9,7 @@ from escrow.administration import Administration
 from escrow.api import Escrow
 from escrow.cli import administration, output
 from escrow.cli.log import log
-from escrow.cli.output import json_option, receipt_option
+from escrow.cli.output import evidence_option, json_option, receipt_option
 from escrow.order import iso
 from escrow.status import Status
 from escrow.web.commands import COMMANDS as DESK_COMMANDS
@@ -18,9 +18,6 @@ from underseal.errors import NotAuthorised
 from underseal.files import require_writable, write_file
 
 order_argument = click.argument("order", type=Path)
-evidence_option = click.option(
-    "--evidence", type=Path, required=True, help="The evidence that the order names."
-)
 
 
 @click.group()

@@ -1,4 +1,4 @@
-"""How the commands print results."""
+"""The options that commands share, and how they print results."""
 
 import json
 import sys
@@ -17,6 +17,9 @@ from underseal.errors import NotAuthorised
 from underseal.files import write_file
 
 yes_option = click.option("--yes", is_flag=True, help="You have read it: do not ask.")
+evidence_option = click.option(
+    "--evidence", type=Path, required=True, help="The evidence that the order names."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 receipt_option = click.option("--receipt", "receipt_file", type=Path, help="Save the receipt here.")
 
