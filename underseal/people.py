@@ -150,6 +150,10 @@ def _identifier(row: Row, column: str, name: str) -> str:
         identifier = normalise(row[column])
     except BadInput as error:
         raise BadInput(f"{name}, row {row.number}: {error.cause}", error.hint) from error
+    if "\n" in row[column] and "@" not in identifier:
+        raise BadInput(
+            f"{name}, row {row.number}: the cell has several lines.", "Give each person a row."
+        )
     if _SPOILT.fullmatch(identifier):
         raise BadInput(
             f"{name}, row {row.number}: a spreadsheet has turned the identifier into "

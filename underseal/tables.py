@@ -13,7 +13,7 @@ from underseal import limits
 from underseal.decoding import decode
 from underseal.errors import BadInput
 from underseal.files import read_file
-from underseal.workbooks import is_workbook, read_sheets
+from underseal.workbooks import is_workbook, read_sheets, require_few_rows
 
 __all__ = ["Row", "parse_table", "read_table", "write_csv"]
 
@@ -94,6 +94,7 @@ def _from_workbook(data: bytes, columns: Columns, optional: Collection[str]) -> 
 def _from_text(data: bytes, columns: Columns, optional: Collection[str]) -> list[Row]:
     decoded = decode(data)
     text, separators = decoded.text, _SEPARATORS
+    require_few_rows(max(text.count("\n"), text.count("\r")))
     if declared := _SEPARATOR_LINE.match(text):
         text, separators = text[declared.end() :], declared[1]
     headers = [
@@ -160,10 +161,9 @@ def _rows(
     heading = [cell.strip() for cell in header.cells]
     rows = []
     for number, record in islice(enumerate(records, 1), header.index + 1, None):
-        if number > limits.ROWS + header.index + 2:
-            raise BadInput(f"The table has over {limits.ROWS:,} rows.", "Split it.")
         record = [cell.strip().lstrip("\ufeff") for cell in record]
-        if not any(record) or record == heading:  # Joined files repeat their header.
+        # Joined files repeat their header, and a table pasted from a chat ends in a fence.
+        if not any(record) or record in (heading, ["```"]):
             continue
         if _END in record[-1]:
             raise _open_quote(number)
@@ -172,7 +172,8 @@ def _rows(
                 f"Row {number} has more cells than the header.",
                 "Put double quotes around a cell that holds the separator.",
             )
-        cells = {column: _cell(record, number, header, column) for column in columns}
+        cells = dict.fromkeys(columns, "")
+        cells.update((column, _cell(record, number, header, column)) for column in header.places)
         if not certain and not all(cell.isascii() for cell in cells.values()):
             raise BadInput(
                 f"Row {number} has letters that differ from one code page to another, "
@@ -184,7 +185,7 @@ def _rows(
 
 
 def _cell(record: list[str], number: int, header: _Header, column: str) -> str:
-    places = header.places.get(column, [])
+    places = header.places[column]
     values = {record[place] for place in places if place < len(record)} - {""}
     if len(values) > 1:
         raise BadInput(

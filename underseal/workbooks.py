@@ -19,13 +19,18 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
+def require_few_rows(count: int) -> None:
+    if count > limits.ROWS + 1:  # And a header.
+        raise BadInput(f"The table has over {limits.ROWS:,} rows.", "Split it.")
+
+
 def read_sheets(data: bytes) -> dict[str, list[list[str]]]:
     """The rows of each visible sheet, by title. The rows of a sheet are equally long."""
     import openpyxl  # Slow to import, and brings numpy with it.
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > limits.DECOMPRESSED_BYTES:
+            if sum(entry.file_size for entry in archive.infolist()) > limits.TABLE_BYTES:
                 raise BadInput("The workbook is too large once unpacked.", "Save it as CSV.")
         with warnings.catch_warnings(action="ignore"):  # About styles that it cannot keep.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -44,6 +49,7 @@ def _rows(sheet: Any) -> list[list[str]]:
     for cells in sheet.iter_rows():
         rows.append([_text(cell) for cell in cells])
         width = max(width, len(cells))
+        require_few_rows(len(rows))
         if len(rows) * max(width, 1) > limits.TABLE_CELLS:
             raise BadInput(
                 f"The sheet has over {limits.TABLE_CELLS:,} cells.", "Remove unused columns."

@@ -57,7 +57,7 @@ def test_a_list_of_one_column_may_hold_commas():
     assert parse_people(data, "list") == ["jo@x", "al@x", "ed@x"]
 
 
-@pytest.mark.parametrize("row", ["Al,", "Al,#N/A", "Al,1.23457E+11", "Al,a@x b@x"])
+@pytest.mark.parametrize("row", ["Al,", "Al,#N/A", "Al,1.23457E+11", "Al,a@x b@x", 'Al,"8\n9"'])
 def test_a_bad_row_is_named(row):
     with pytest.raises(BadInput, match="list, row 3"):
         parse_people(f"name,id\nJo,7\n{row}\n".encode(), "list")

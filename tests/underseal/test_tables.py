@@ -34,6 +34,7 @@ def workbook(*sheets):
         ('email,name\na@x,"Doe, Jo"', 2),
         ("Name ; E-Mail\r\nDoe, Jo ; a@x\r\n;\r\n", 2),
         ("MAIL\tname\t\ra@x\tDoe, Jo\t\r", 2),
+        ("```csv\nemail;name\na@x;Doe, Jo\n```\n", 3),
         ("sep=;\nemail;name\na@x;Doe, Jo\n", 2),
         ('Email\n\nemail,name\n,\na@x, "Doe, Jo"\nemail,name\n', 5),
     ],

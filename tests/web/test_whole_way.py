@@ -227,5 +227,4 @@ def test_the_whole_way(browser, tmp_path, monkeypatch, capfd):
     assert files_holding(copies.values(), *kept) == set()
     assert not list(temporary.iterdir())
     assert not list(tmp_path.rglob("*.log"))
-    printed = "".join(capfd.readouterr()).splitlines()
-    assert [line for line in printed if not line.startswith("Nobody can sign in yet")] == []
+    assert capfd.readouterr() == ("", "")

@@ -1,5 +1,6 @@
 """The commands that every role with a web app has: `serve`, `worker` and `account`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -45,7 +46,7 @@ def _serve(desk: Desk) -> click.Command:
         from underseal.web.accounts import Accounts
 
         site = open_site(desk)
-        if not (site.settings.oidc or Accounts(site).all()):
+        if sys.stderr.isatty() and not (site.settings.oidc or Accounts(site).all()):
             click.echo("Nobody can sign in yet: add someone with `account add`.", err=True)
         server.serve(site, host, port, threads, workers, click.echo)
 
