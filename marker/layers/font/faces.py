@@ -14,6 +14,7 @@ from marker.layers.font.usage import Use
 from marker.pdf.fonts import UNKNOWN, CompositeFont, Font
 from marker.pdf.opening import stream_bytes
 
+WIDTH_TOLERANCE = 40  # thousandths of an em
 # Scripts whose letters stand apart, by the first word of their Unicode names.
 _UNJOINED = ("LATIN", "GREEK", "CYRILLIC", "HEBREW", "DIGIT", "CJK", "HIRAGANA", "KATAKANA",
              "HANGUL", "FULLWIDTH")  # fmt: skip
@@ -63,6 +64,8 @@ def open_face(use: Use, options: FontOptions) -> Face:
     outlines = {code: _outline(use, program, code, glyph) for code, glyph in glyphs.items()}
     if not any(len(outlines[code]) for code in use.letters):
         raise Unusable("its letters have no outlines")
+    if font.embedded and not isinstance(font, CompositeFont):
+        _check_widths(use, program, {code: glyphs[code] for code in glyphs if len(outlines[code])})
     return Face(use, name, program, outlines)
 
 
@@ -74,6 +77,16 @@ def _outline(use: Use, program: Program, code: int, glyph: int) -> Outline:
             raise Unusable("some of its codes have no glyph")
         return Outline.blank()
     return program.outline(glyph)
+
+
+def _check_widths(use: Use, program: Program, glyphs: dict[int, int]) -> None:
+    """A second opinion on the encoding, since a glyph taken for another would change the text."""
+    if len(set(map(program.advance, glyphs.values()))) == 1:
+        return  # LibreOffice gives all glyphs one advance when it converts an OpenType font
+    for code, glyph in glyphs.items():
+        stated, found = use.font.width(code), program.advance(glyph)
+        if use.seen[code] and stated and found and abs(stated - found) > WIDTH_TOLERANCE:
+            raise Unusable("its widths do not match its glyphs, so its encoding is in doubt")
 
 
 def _is_ideograph(font: Font, code: int) -> bool:

@@ -61,6 +61,10 @@ class Program(ABC):
             raise Unusable("a glyph is too intricate")
 
     @abstractmethod
+    def advance(self, glyph: int) -> float:
+        """In thousandths of an em, of a glyph whose outline has been read."""
+
+    @abstractmethod
     def inked(self) -> Iterable[int]:
         """The glyphs that are not plainly empty."""
 

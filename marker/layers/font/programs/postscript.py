@@ -34,7 +34,11 @@ class PostScript(Program):
 
     def __init__(self, names: list[str]) -> None:
         self.names, self.count = names, len(names)
+        self._advances: dict[int, float] = {}
         self.numbers = {name: glyph for glyph, name in reversed(list(enumerate(names)))}
+
+    def advance(self, glyph: int) -> float:
+        return self._advances[glyph]
 
     def inked(self) -> Iterator[int]:
         for glyph, name in enumerate(self.names):
@@ -42,7 +46,8 @@ class PostScript(Program):
                 if self._charstrings[name].bytecode != b"\x0e":
                     yield glyph
 
-    def draw(self, name: str, pen: Any) -> None:
+    def draw(self, name: str, pen: Any) -> float:
+        """Returns the advance, in the charstring's units."""
         extractor, charstring = self._extractor(name, pen)
         execute = extractor.execute
 
@@ -52,11 +57,13 @@ class PostScript(Program):
 
         extractor.execute = counted
         counted(charstring)
+        return float(extractor.width)
 
     def _outline(self, glyph: int) -> Outline:
         pen = _Pen(self)
-        self.draw(self.names[glyph], pen)
+        width = self.draw(self.names[glyph], pen)
         matrix = np.reshape(self._matrix(self.names[glyph]), (3, 2)) * EM
+        self._advances[glyph] = width * matrix[0, 0]
         points = np.reshape(pen.points, (-1, 2)) @ matrix[:2] + matrix[2]
         sizes = np.diff([*pen.starts, len(points)])
         return Outline.of(points, np.array(pen.on_curve), sizes, True, EM)
@@ -85,8 +92,10 @@ class Compact(PostScript):
 
     def _extractor(self, name: str, pen: Any) -> tuple[Any, Any]:
         charstring = self._charstrings[name]
-        local = getattr(charstring.private, "Subrs", [])
-        return T2OutlineExtractor(pen, local, charstring.globalSubrs, 0, 0), charstring
+        private = charstring.private
+        subroutines = (getattr(private, "Subrs", []), charstring.globalSubrs)
+        widths = (private.nominalWidthX, private.defaultWidthX)
+        return T2OutlineExtractor(pen, *subroutines, *widths), charstring
 
     def _matrix(self, name: str) -> tuple[float, ...]:
         outer = self._top.rawDict.get("FontMatrix")

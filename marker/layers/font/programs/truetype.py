@@ -42,7 +42,6 @@ class TrueType(Program):
         return np.flatnonzero(np.diff(self._starts[: self.count + 1]) > 0).tolist()
 
     def advance(self, glyph: int) -> float:
-        """In thousandths of an em."""
         return _word(self._hmtx, 4 * min(glyph, self._metrics - 1)) * self.scale * 1000 / self.em
 
     def is_composite(self, glyph: int) -> bool:

@@ -182,6 +182,23 @@ def test_unreadable_and_type_3_fonts_are_reported_and_spacing_still_applies():
         assert reason in prepared.layers["font"].notes[0]
 
 
+@pytest.mark.parametrize("kind", ["truetype", "cff", "type1"])
+def test_a_font_whose_encoding_disagrees_with_its_widths_is_left_alone(kind):
+    def mislabel(pdf):
+        pdf.pages[0].Resources.Font.F.Encoding = Dictionary(Differences=[ord("e"), Name.m])
+
+    _, plan = font_plan(font_pdf(kind, lines=["the rest"], change=mislabel))
+    assert plan.carriers == 0 and "in doubt" in plan.notes[0]
+
+
+def test_a_program_that_gives_all_glyphs_one_advance_is_still_marked():
+    def level(font):
+        metrics = font["hmtx"].metrics
+        metrics.update({name: (2048, left) for name, (_, left) in metrics.items()})
+
+    assert font_plan(font_pdf("truetype", fonts.truetype(change=level), ["the rest"]))[1].carriers
+
+
 def test_fonts_left_out_are_reported_with_the_cost():
     _, plan = font_plan(prose_pdf(TEXT))
     assert plan.carriers == 0
