@@ -1,5 +1,6 @@
 """Policies: what the marker may do to a document, and what the escrow demands of an order."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Literal
@@ -21,6 +22,7 @@ Days = Annotated[int, Meta(ge=0, le=36_500)]
 SomeDays = Annotated[int, Meta(ge=1, le=36_500)]
 Positive = Annotated[int, Meta(ge=1, le=10**9)]
 Slug = Annotated[str, Meta(pattern=r"\A[a-z0-9][a-z0-9-]{0,59}\Z")]
+SLUG_IN_WORDS = "a short name in lower-case letters, digits and hyphens"
 Sentence = Annotated[str, Meta(min_length=1, max_length=2000)]
 
 
@@ -113,8 +115,9 @@ def parse_policy(text: str) -> Policy:
     try:
         return msgspec.convert(tomllib.loads(text), Policy)
     except (tomllib.TOMLDecodeError, msgspec.ValidationError, RecursionError) as error:
+        why = re.sub(r"`str` matching regex '.*'", SLUG_IN_WORDS, str(error).replace("$.", ""))
         raise BadInput(
-            f"The policy is not valid: {str(error).replace('$.', '')}.",
+            f"The policy is not valid: {why}.",
             "Correct it: `underseal escrow policy template corporate` prints a valid one.",
         ) from error
 
@@ -127,7 +130,7 @@ def read_toml(path: Path) -> str:
     else:
         from underseal.decoding import decode_text
 
-        text = decode_text(data)
+        text = decode_text(data).replace("\u00a0", " ")  # As pasted from a web page.
     return "\n".join(text.splitlines()).strip() + "\n"
 
 

@@ -15,13 +15,15 @@ def test_each_shipped_policy_is_valid_and_disclaims_legal_advice(name):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_policy_reads_the_same_however_it_was_saved(tmp_path, encoding):
     text = with_values(policy_text("corporate"), courts='["Landgericht München"]')
-    (tmp_path / "saved").write_bytes(f"\n{text}\n".replace("\n", "\r\n").encode(encoding))
+    saved = f"\n{text}\n".replace("\n", "\r\n").replace("judges = ", "judges =\u00a0")
+    (tmp_path / "saved").write_bytes(saved.encode(encoding))
     assert policy_text(tmp_path / "saved") == text
 
 
 @pytest.mark.parametrize(
     ("values", "named"),
     [
+        ({"name": '"Our Policy"'}, "lower-case letters.*name"),
         ({"judges": 0}, "orders.judges"),
         ({"judges": '"two"'}, "orders.judges"),
         ({"judges": "1\njudgse = 2"}, "judgse"),
