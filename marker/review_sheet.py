@@ -44,7 +44,7 @@ def read_sheet(review: Review, data: bytes, name: str) -> Decisions:
 
 
 def _is_veto(row: Row, name: str) -> bool:
-    decision = row["decision"].lower()
+    decision = letters(row["decision"]) or row["decision"]
     if decision not in _KEEP | _VETO:
         raise BadInput(
             f"{name}: row {row.number} has the decision {row['decision']!r}.",

@@ -78,14 +78,14 @@ def test_an_outdated_review_cannot_be_approved(review):
 
 def test_a_sheet_is_read_however_it_was_saved(review):
     wanted = Decisions(vetoes=(review.swaps[1].place,), passages=("some words",))
-    changes = {(2, "decision"): " Veto ", (3, "protect"): "some words"}
+    changes = {(2, "decision"): " Veto. ", (3, "protect"): "some words"}
     for saved in (
         {},
         {"delimiter": ";", "encoding": "cp1252"},
         {"delimiter": "\t", "encoding": "utf-16"},
     ):
         assert read_sheet(review, edited(review, changes, **saved), "sheet.csv") == wanted
-    for change in ({(2, "decision"): "maybe"}, {(2, "original"): "another document's"}):
+    for change in ({(2, "decision"): "✗"}, {(2, "original"): "another document's"}):
         with pytest.raises(BadInput, match="row 3"):
             read_sheet(review, edited(review, change), "sheet.csv")
 
