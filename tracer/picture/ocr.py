@@ -6,13 +6,14 @@ needs to know where each of their letters stands.
 
 import importlib.util
 import math
+import os
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
-import onnxruntime
 
 from underseal.arrays import Array
 
@@ -124,7 +125,12 @@ def _run(network: str, grey: Array) -> Array:
 
 
 @cache
-def _session(network: str) -> onnxruntime.InferenceSession:
+def _session(network: str) -> Any:
+    # A tracer must tell nobody that it is at work. The variable is read when the library loads.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
     package = importlib.util.find_spec("rapidocr")
     assert package and package.origin, "rapidocr is a dependency"
     options = onnxruntime.SessionOptions()

@@ -1,3 +1,4 @@
+import os
 import struct
 import subprocess
 import sys
@@ -113,6 +114,14 @@ def test_a_damaged_file_is_read_or_refused(kind, at, junk):
         assert all(frame.dtype == np.uint8 and frame.ndim == 2 for frame in frames(data))
     except BadInput as error:
         assert error.hint
+
+
+def test_recognition_leaves_no_telemetry_files(tmp_path):
+    code = "import sys, tracer.picture as p; p.open_pictures(sys.stdin.buffer.read(), 'leak')"
+    folders = dict.fromkeys(("HOME", "TMPDIR", "XDG_CACHE_HOME"), str(tmp_path))
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("ORT_")} | folders
+    subprocess.run([sys.executable, "-c", code], input=FILES["png"], env=environment, check=True)
+    assert not list(tmp_path.iterdir())
 
 
 def test_importing_loads_no_picture_library():
