@@ -99,7 +99,7 @@ class _Model:
             ).eval()
         except (OSError, ValueError, ImportError) as error:
             raise BadInput(
-                f"Cannot load the masked language model {name}: {str(error).splitlines()[0]}",
+                f"{name} is no masked language model in safetensors form, or cannot be fetched.",
                 "Give a model's name, such as FacebookAI/roberta-base, or its folder.",
             ) from error
         self.mask: str = self._tokenizer.mask_token
