@@ -217,7 +217,8 @@ def lifting_a_colleagues_stay(w, grant, evidence):
 def deposit_swapped_in_the_database(w, grant, evidence):
     w.issue(OTHER_READER)
     order = w.approved(evidence)
-    w.sql("UPDATE escrow_deposits SET sealed = (SELECT d.sealed FROM escrow_deposits d"
+    w.sql("CREATE TEMP TABLE was AS SELECT * FROM escrow_deposits;"
+          "UPDATE escrow_deposits SET sealed = (SELECT d.sealed FROM was d"
           " WHERE d.digest != escrow_deposits.digest)")  # fmt: skip
     return opening(w, order)
 
