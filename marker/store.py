@@ -1,7 +1,6 @@
 """The marker's registered documents: one file each, with registration, plan and source."""
 
 import os
-from itertools import islice
 from pathlib import Path
 
 from marker.layers.plan import Plan
@@ -24,7 +23,7 @@ class Store:
         return [file.stem for file in self._folder.glob("*.plan")]
 
     def save(self, registration: Registration, plan: Plan, source: bytes) -> None:
-        data = join_sections(KIND, VERSION, pack(registration), pack(plan), source)
+        data = join_sections(KIND, VERSION, [pack(registration), pack(plan), source])
         write_file(self._path(registration.document), data)
 
     def stamp(self, document: str) -> tuple[int, int]:
@@ -45,7 +44,7 @@ class Store:
 
     def _sections(self, document: str, count: int) -> list[bytes]:
         with self._existing(document).open("rb") as file:
-            return list(islice(read_sections(file, KIND, VERSION), count))
+            return list(read_sections(file, KIND, VERSION, count))
 
     def _path(self, document: str) -> Path:
         return self._folder / f"{document_bytes(document.strip()).hex()}.plan"

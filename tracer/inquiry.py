@@ -40,31 +40,40 @@ class _Part:
 
 def inquire(library: Library, intakes: Sequence[Intake], progress: Progress) -> Outcome:
     """Go on to the pictures held back only while nothing has traced."""
-    rounds = 1 + max(len(intake.later) + bool(intake.if_unknown) for intake in intakes)
-    waiting = [list(intake.later) for intake in intakes]
+    blind = find_envelopes(library.home, [intake.symbols for intake in intakes])
     parts: list[_Part] = []
-    opened = [intake.leaks for intake in intakes]
+    for file, intake in enumerate(intakes):
+        found = _look_up(library, file, intake.leaks)
+        if intake.if_unknown and not blind.by_document and not any(p.matches for p in found):
+            found = _look_up(library, file, intake.if_unknown())
+        parts += found
+    rounds = 1 + max(len(intake.later) for intake in intakes)
     for number in range(rounds):
-        for file, leaks in enumerate(opened):
-            for leak in leaks:
-                matches = {match.file: match for match in library.search(leak.text)}
-                parts.append(_Part(file, leak, matches))
-            fallback = intakes[file].if_unknown
-            if not number and fallback and not parts[-1].matches:
-                waiting[file].append(fallback)
-        outcome = _weigh(library, intakes, parts, rounds, progress)
-        traced = outcome.envelopes.by_document or any(c.scores.passed for c in outcome.candidates)
-        if traced or not any(waiting):
+        outcome = _weigh(library, intakes, parts, blind, rounds, progress)
+        if outcome.envelopes.by_document or any(c.scores.passed for c in outcome.candidates):
             break
-        opened = [openers.pop(0)() if openers else () for openers in waiting]
+        for file, intake in enumerate(intakes):
+            if number < len(intake.later):
+                parts += _look_up(library, file, intake.later[number]())
     return outcome
 
 
+def _look_up(library: Library, file: int, leaks: Sequence[Leak]) -> list[_Part]:
+    return [
+        _Part(file, leak, {match.file: match for match in library.search(leak.text)})
+        for leak in leaks
+    ]
+
+
 def _weigh(
-    library: Library, intakes: Sequence[Intake], parts: list[_Part], rounds: int, progress: Progress
+    library: Library,
+    intakes: Sequence[Intake],
+    parts: list[_Part],
+    blind: Envelopes,
+    rounds: int,
+    progress: Progress,
 ) -> Outcome:
-    symbols = [list(intake.symbols) for intake in intakes]
-    blind = find_envelopes(library.home, symbols)
+    symbols = [intake.symbols for intake in intakes]
     named = [file for document in blind.by_document for file in library.files_of(document)]
     hits: Counter[str] = Counter()
     for part in parts:

@@ -7,14 +7,15 @@ from functools import cached_property, partial
 from typing import Protocol
 
 from marker.layers.dossier import Dossier
+from tracer import picture
 from tracer.reading import Findings, Symbols
 from underseal import limits
 from underseal.errors import BadInput
 from underseal.progress import Progress
 
 # Pictured pages of a PDF are read in rounds, so that a long scan stops once it has traced.
-FIRST_ROUND = 2
 ROUND_GROWTH = 4
+GARBLED_PAGES = 2  # read as pictures when a PDF's text fits no dossier
 
 
 class Leak(Protocol):
@@ -46,12 +47,10 @@ class Intake:
     leaks: Sequence[Leak]
     symbols: Sequence[Symbols] = ()
     later: Sequence[Opener] = ()
-    if_unknown: Opener | None = None  # for text that is there, and garbled
+    if_unknown: Opener | None = None  # a closer look, for when the text fits no dossier
 
 
 def take_in(file: LeakFile, password: str, progress: Progress) -> Intake:
-    from tracer import picture
-
     if not file.data:
         raise BadInput(f"{file.name} is empty.", "Check that it was copied whole.")
     if len(file.data) > limits.FILE_BYTES:
@@ -59,7 +58,7 @@ def take_in(file: LeakFile, password: str, progress: Progress) -> Intake:
             f"{file.name} is over the limit of {limits.FILE_BYTES:,} bytes.", "Split it."
         )
     if picture.is_picture(file.data):
-        return Intake(picture.open_pictures(file.data, file.name, progress))
+        return _of_pictures(picture.open_pictures(file.data, file.name, progress))
     if b"%PDF-" in file.data[:1024]:
         return _take_in_pdf(file.data, password, progress)
     from tracer.text import open_text
@@ -73,24 +72,27 @@ def take_in(file: LeakFile, password: str, progress: Progress) -> Intake:
     )
 
 
+def _of_pictures(leaks: list[picture.PictureLeak], later: Sequence[Opener] = ()) -> Intake:
+    return Intake(leaks, later=later, if_unknown=lambda: [leak.closer() for leak in leaks])
+
+
 def _take_in_pdf(data: bytes, password: str, progress: Progress) -> Intake:
     from marker.pdf.document import read_document
     from marker.pdf.opening import open_pdf
-    from tracer import picture
     from tracer.pdf_leak import PdfLeak
 
-    def pictures(pages: list[int]) -> Opener:
+    def pictures(pages: list[int]) -> Callable[[], list[picture.PictureLeak]]:
         return partial(picture.pictures_of_pdf, data, pages, password, progress)
 
     document = read_document(open_pdf(data, password), progress)
     # A page with no text may be a picture, or have its letters as outlines.
     drawn = [p.number for p in document.pages if p.number in document.pictured or not p.words]
-    later, size = [], FIRST_ROUND
+    later, size = [], 1
     while drawn:
         later.append(pictures(drawn[:size]))
         drawn, size = drawn[size:], size * ROUND_GROWTH
     if not document.word_count:
-        return Intake(later[0](), later=later[1:])
+        return _of_pictures(later[0](), later[1:])
     leak = PdfLeak(document)
-    fullest = sorted(document.pages, key=lambda page: -len(page.words))[:FIRST_ROUND]
+    fullest = sorted(document.pages, key=lambda page: -len(page.words))[:GARBLED_PAGES]
     return Intake([leak], leak.symbols(), later, pictures([page.number for page in fullest]))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from marker.layers.plan import Plan
-from marker.pdf.model import FontInfo, Page
+from marker.pdf.model import FontInfo, Page, compact
 from underseal.arrays import Array, pack, unpack
 from underseal.home import Home
 from underseal.sections import join_sections, read_sections
@@ -57,7 +57,8 @@ def dossier_name(document: str, revision: int) -> str:
 def sign_dossier(home: Home, dossier: Dossier) -> bytes:
     """The dossier as a file. Only the tracer can unseal the key to its carriers' forms."""
     sealed = replace(dossier.plan, key=home.seal_for("tracer", dossier.plan.key))
-    body = join_sections(PURPOSE, VERSION, pack(replace(dossier, plan=sealed)))
+    parts = (replace(dossier, plan=sealed, pages=()), *dossier.pages)
+    body = join_sections(PURPOSE, VERSION, map(pack, parts))
     return body + home.sign(PURPOSE, hashlib.sha256(body).digest())
 
 
@@ -67,5 +68,11 @@ def open_dossier(home: Home, data: bytes) -> Dossier:
     # A revoked key stays good here, or its copies would stop tracing. A forged dossier names
     # nobody by itself: the escrow opens only tickets whose deposits it accepted.
     home.verify("marker", PURPOSE, hashlib.sha256(body).digest(), signature, allow_revoked=True)
-    dossier = unpack(next(read_sections(io.BytesIO(body), PURPOSE, VERSION)), Dossier)
-    return replace(dossier, plan=replace(dossier.plan, key=home.unseal(dossier.plan.key)))
+    sections = read_sections(io.BytesIO(body), PURPOSE, VERSION)
+    dossier = unpack(next(sections), Dossier)
+    pages = (unpack(section, Page) for section in sections)
+    return replace(
+        dossier,
+        plan=replace(dossier.plan, key=home.unseal(dossier.plan.key)),
+        pages=tuple(replace(page, words=compact(page.words)) for page in pages),
+    )

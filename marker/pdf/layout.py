@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from marker.pdf.model import Box, Flag, Glyphs, Line, Word
+from marker.pdf.model import Box, Flag, Glyphs, Line, Word, compact
 from underseal.arrays import Array
 
 # All in ems.
@@ -52,7 +52,7 @@ def lay_out(glyphs: Glyphs, rules: Array) -> tuple[tuple[Word, ...], tuple[Line,
         box = (min(left), min(top), max(right), max(bottom))
         lines.append(Line(len(words), len(words) + len(found), baseline, angle, box))
         words += found
-    return tuple(words), tuple(lines)
+    return compact(words), tuple(lines)
 
 
 def _runs(visible: Array, frame: _Frame) -> list[Array]:

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from underseal.cli import root
-from underseal.errors import BadInput, NotAuthorised, NotTraced
+from underseal.errors import NotAuthorised, NotTraced
 from underseal.files import read_file, write_file
 
 READERS = ("reader-a@example.org", "reader-b@example.org", "reader-c@example.org")
@@ -45,7 +45,7 @@ def play(folder: Path, pdf: Path) -> None:
             _run(*TRACER, "trace", copy, *outputs)
 
         _say("5. Evidence alone opens nothing: the escrow wants an order.")
-        _run(*ESCROW, "open", "leak.evidence", may_fail=BadInput.exit_code)
+        _run(*ESCROW, "open", "leak.evidence", may_fail=NotAuthorised.exit_code)
 
         _say("6. A judge signs an order. Even that opens nothing until it is on the record.")
         case = ("--case", "DEMO-1", "--grounds", "An invented case, for the demo")
@@ -57,7 +57,7 @@ def play(folder: Path, pdf: Path) -> None:
         _run(*ESCROW, "open", "leak.order")
         click.echo(f"  (The leak was made from {copy}, issued to {READERS[leaker]}.)")
 
-        _say("8. The refusal, the order and the opening all stand in the log.")
+        _say("8. The refusals, the order and the opening all stand in the log.")
         _run(*ESCROW, "log", "show")
         _run(*ESCROW, "log", "verify")
 
