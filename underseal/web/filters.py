@@ -28,4 +28,4 @@ def chance(bound: float) -> Markup:
 
 def message(text: str) -> Markup:
     """Text that is shared with the command line, which quotes commands in backticks."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))

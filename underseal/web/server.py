@@ -103,6 +103,7 @@ def _beside(loops: Sequence[Loop]) -> Iterator[threading.Event]:
                 thread.start()
             yield stop
     finally:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # It is stopping already.
         stop.set()
         for thread in threads:
             thread.join(15)

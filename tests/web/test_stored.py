@@ -1,0 +1,40 @@
+"""The apps' tables as their first version wrote them. Never regenerate the samples."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from marker.portal.commands import PORTAL
+from marker.portal.tally import CapReached, counted
+from marker.portal.tokens import Tokens
+from tests.support.web import App, link, words
+from tracer.web.commands import DESK
+from underseal.web.jobs import Jobs
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def stored_app(desk, tmp_path):
+    home = shutil.copytree(SAMPLES / "custody-1" / "site", tmp_path / "site") / desk.party
+    with closing(sqlite3.connect(home / "data.db")) as database:
+        database.executescript((SAMPLES / "web-1" / f"{desk.party}.sql").read_text())
+    return App(desk, home)
+
+
+def test_accounts_publications_tallies_and_tokens(tmp_path):
+    app = stored_app(PORTAL, tmp_path)
+    page = app.stranger().post("/sign-in", id="jo@example.org", password="a sample password")
+    assert link(page, "/read/") == "/read/0123456789abcdef"
+    assert Tokens(app.site).knows("a sample token")
+    with pytest.raises(CapReached), counted(app.site, "0123456789abcdef", "jo@example.org"):
+        pass
+
+
+def test_cases_and_jobs(tmp_path):
+    app = stored_app(DESK, tmp_path)
+    investigator, jobs = app.visitor("sleuth", "investigator"), Jobs(app.site)
+    assert "Unknown document" in words(investigator.get(link(investigator.get("/"), "/cases/")))
+    assert jobs.claim(jobs.overlooked()).arguments["password"] == "secret"
