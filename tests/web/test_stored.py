@@ -14,13 +14,13 @@ from tests.support.web import App, link, words
 from tracer.web.commands import DESK
 from underseal.web.jobs import Jobs
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLE = Path(__file__).parents[1] / "samples" / "web-1"
 
 
 def stored_app(desk, tmp_path):
-    home = shutil.copytree(SAMPLES / "custody-1" / "site", tmp_path / "site") / desk.party
+    home = shutil.copytree(SAMPLE, tmp_path / "site") / desk.party
     with closing(sqlite3.connect(home / "data.db")) as database:
-        database.executescript((SAMPLES / "web-1" / f"{desk.party}.sql").read_text())
+        database.executescript((SAMPLE / f"{desk.party}.sql").read_text())
     return App(desk, home)
 
 
