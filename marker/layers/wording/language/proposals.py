@@ -68,7 +68,8 @@ class Proposer:
 
     def proposals(self) -> list[Proposal]:
         """Best first. Several may cover one word: the first that fits its line wins."""
-        found: list[tuple[Clause, Offer]] = []
+        # A tagged clause is large, so none is kept unless the model has to be asked about it.
+        found: list[Proposal | None] = []
         questions: list[context.Question] = []
         for clause in self._clauses():
             locked = self._locked(clause)
@@ -76,16 +77,17 @@ class Proposer:
             for place in range(len(clause.words)):
                 offers = [o for o in self._offers(clause, place) if self._passes(clause, o, locked)]
                 sure = [offer for offer in offers if offer.source != MODEL]
-                found += [(clause, offer) for offer in sure]
+                found += [self._proposal(clause, offer) for offer in sure]
                 if offers and not sure and not binding:
                     questions.append((clause, place, offers))
         if self._options.context_model:
             answers = context.judge(questions, self._options)
             found += [
-                (q[0], o) for q, offers in zip(questions, answers, strict=True) for o in offers
+                self._proposal(clause, offer)
+                for (clause, _, _), offers in zip(questions, answers, strict=True)
+                for offer in offers
             ]
-        proposals = (self._proposal(clause, offer) for clause, offer in found)
-        return sorted(filter(None, proposals), key=lambda proposal: -proposal.score)
+        return sorted(filter(None, found), key=lambda proposal: -proposal.score)
 
     def _clauses(self) -> Iterator[Clause]:
         for tokens in self._sentences:
