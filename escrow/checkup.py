@@ -8,7 +8,8 @@ from escrow.order import iso
 from escrow.records import Records
 from escrow.store import SCHEMA
 from escrow.tables import EscrowTable
-from underseal.doctor import Finding, migrations
+from escrow.web.commands import DESK
+from underseal.doctor import Finding, migrations, web_app
 from underseal.home import Home
 
 
@@ -19,6 +20,7 @@ def checkup(home: Home) -> Iterator[Finding]:
         yield Finding("problem", "log", "It is missing. Restore a backup.") if lost else tables
         return
     yield tables
+    yield from web_app(home, DESK)
     escrow = Escrow(home)
     yield Finding("ok", "log", f"All {escrow.log.verify().size:,} entries verify.")
     with escrow.store.reading() as records:

@@ -43,8 +43,12 @@ class Court:
         findings: Iterable[str] = (),
         days: int | None = None,
         defer_notice_days: int = 0,
+        draft: bool = False,
     ) -> Order:
-        """A signed order. A finding is its name in the policy, or `name: its sentence`."""
+        """An order, signed unless a draft.
+
+        A finding is its name in the policy, or `name: its sentence`.
+        """
         checked, policy = self.evidence(evidence), self.home.policy
         rules, now = policy.orders, int(self._clock())
         made = dict(map(self._finding, findings))
@@ -69,7 +73,7 @@ class Court:
             findings=tuple(sorted(made.items())),
             grounds=typed_lines(grounds, "statement of grounds"),
         )
-        return Order.parse(order.signed_by(self.home).to_bytes())
+        return Order.parse((order if draft else order.signed_by(self.home)).to_bytes())
 
     def _finding(self, given: str) -> tuple[str, str]:
         name, _, sentence = given.partition(":")
@@ -80,7 +84,7 @@ class Court:
         return name, typed_line(sentence or known[name], "finding")
 
     def sign(self, order: bytes, evidence: bytes) -> Order:
-        """Add this judge's signature to a colleague's order."""
+        """Add this judge's signature to a draft, or to a colleague's order."""
         parsed = Order.parse(order)
         if parsed.evidence != self.evidence(evidence).digest:
             raise NotAuthorised("The order is for other evidence.", "Ask for the right file.")

@@ -1,18 +1,21 @@
 """A leak that is still a PDF with real text: each layer is read from the file's own numbers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from marker.layers.dossier import Dossier
 from marker.pdf.document import Document, read_document
 from marker.pdf.opening import open_pdf
 from tracer.envelopes import decodings
 from tracer.readers import font, spacing, wording
-from tracer.reading import Findings, Symbols, merge
+from tracer.reading import Exhibit, Findings, Symbols, merge
 from tracer.scoring import bound_for
 from underseal.progress import Progress, silent
 
+LETTERED_PAGES = 4
 _TICKET_READERS: dict[str, Callable[["PdfLeak", Dossier], Findings]] = {
     "wording": lambda leak, dossier: wording.read_ticket(leak.text, dossier),
     "spacing": lambda leak, dossier: spacing.read_ticket(leak.document, dossier),
@@ -37,7 +40,22 @@ class PdfLeak:
         for name in dossier.layers:
             progress(f"Reading the {name} layer")
             found.append(_TICKET_READERS[name](self, dossier))
-        return merge(found)
+        return _with_letters(merge(found), dossier)
+
+
+def _with_letters(findings: Findings, dossier: Dossier) -> Findings:
+    """A PDF's font carriers are read from its fonts: show them on the pages that it holds."""
+    read = [reading.carriers for reading in findings.readings if reading.layer == "font"]
+    if not read:
+        return findings
+    shown = []
+    for number in sorted({exhibit.page for exhibit in findings.exhibits})[:LETTERED_PAGES]:
+        page = dossier.pages[number]
+        carriers = dossier.layers["font"].carriers_of(page.glyphs.font, page.glyphs.code)
+        marked = np.isin(carriers, read[0]).any(axis=1)
+        boxes = [word.box for word in page.words if marked[word.glyphs[0]]]
+        shown.append(Exhibit(number, {"font": np.array(boxes).reshape(-1, 4)}))
+    return replace(findings, exhibits=(*findings.exhibits, *shown))
 
 
 def read_trial_copy(copy: bytes, dossier: Dossier, ticket: int) -> tuple[float, list[bytes]]:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from importlib.metadata import entry_points
 from itertools import permutations
@@ -20,6 +20,8 @@ from underseal.sql import SQLITE
 
 if TYPE_CHECKING:
     from sqlalchemy import MetaData
+
+    from underseal.web.desk import Desk
 
 __all__ = ["Finding", "examine"]
 
@@ -99,17 +101,32 @@ def _stale(home: Home, other: Home) -> Iterator[Finding]:
             yield Finding("problem", "pairing", f"{card.name} has a later card. Run `pair` again.")
 
 
-def migrations(home: Home, schema: database.Schema, tables: "MetaData") -> Finding:
-    """Unless this is "ok", a checkup must stop: opening the role's API would migrate."""
+def web_app(home: Home, desk: "Desk") -> Iterator[Finding]:
+    """The settings and tables of a role's web app, if it has ever run."""
+    from underseal.web.settings import read_settings
+    from underseal.web.site import SCHEMA
+
+    read_settings(home.path)
+    for schema in (SCHEMA, *desk.schemas):
+        if _revision(home, schema) is not None:
+            yield replace(migrations(home, schema), topic=schema.name)
+
+
+def _revision(home: Home, schema: database.Schema) -> str | None:
     url = home.database_url
     absent = url.startswith(SQLITE) and not os.path.exists(url.removeprefix(SQLITE))
-    found = None if absent else database.revision(url, schema)
+    return None if absent else database.revision(url, schema)
+
+
+def migrations(home: Home, schema: database.Schema, tables: "MetaData | None" = None) -> Finding:
+    """Unless this is "ok", a checkup must stop: opening the role's API would migrate."""
+    found = _revision(home, schema)
     if found is None or found < schema.head:
         state = "not made yet" if found is None else f"at {found}, behind {schema.head}"
         return Finding("warning", "migrations", f"The tables are {state}. First use mends that.")
     if found != schema.head:
         return Finding("problem", "migrations", "A later Underseal wrote this database. Upgrade.")
-    if changed := database.differences(url, tables):
+    if tables is not None and (changed := database.differences(home.database_url, tables)):
         return Finding("problem", "migrations", f"The tables were changed by hand: {changed[0]}")
     return Finding("ok", "migrations", f"The tables are current ({found}).")
 

@@ -59,19 +59,20 @@ def show(home: Path, evidence: Path, order_file: Path | None) -> None:
 @click.option("--finding", "findings", multiple=True, help="A finding that the policy names.")
 @click.option("--days", type=int, help="How long the order lasts. [default: the longest allowed]")
 @click.option("--defer-notice", default=0, help="Days by which to defer telling the person named.")
+@click.option("--draft", is_flag=True, help="Leave it unsigned, to read first and then `sign`.")
 @click.option("--out", type=Path, required=True, help="Where to write the order.")
 @click.pass_obj
 def order(
     home: Path, evidence: Path, case: str, grounds: str, findings: tuple[str, ...],
-    days: int | None, defer_notice: int, out: Path,
+    days: int | None, defer_notice: int, draft: bool, out: Path,
 ) -> None:  # fmt: skip
     """Make and sign an order to open EVIDENCE."""
     made = Court(home).order(
         read_note(evidence), case, grounds,
-        findings=findings, days=days, defer_notice_days=defer_notice,
+        findings=findings, days=days, defer_notice_days=defer_notice, draft=draft,
     )  # fmt: skip
     write_file(out, made.to_bytes())
-    click.echo(f"{made.text}Signed as order {made.digest}, in {out}.")
+    click.echo(f"{made.text}{'Drafted' if draft else 'Signed'} as order {made.digest}, in {out}.")
 
 
 @court.command()
@@ -81,7 +82,7 @@ def order(
 @output.yes_option
 @click.pass_obj
 def sign(home: Path, order_file: Path, evidence: Path, out: Path | None, yes: bool) -> None:
-    """Read a colleague's ORDER, and add your signature."""
+    """Read a draft or a colleague's ORDER, and add your signature."""
     signed = Court(home).sign(read_note(order_file), read_note(evidence))
     output.agree_to(signed.text, "Sign this order?", yes)
     write_file(out or order_file, signed.to_bytes())

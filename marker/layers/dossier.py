@@ -62,13 +62,17 @@ def sign_dossier(home: Home, dossier: Dossier) -> bytes:
     return body + home.sign(PURPOSE, hashlib.sha256(body).digest())
 
 
-def open_dossier(home: Home, data: bytes) -> Dossier:
-    """Check the marker's signature, and only then read the dossier."""
+def verified_body(home: Home, data: bytes) -> bytes:
+    """A dossier file less its signature, which must be the marker's."""
     body, signature = data[:-SIGNATURE_BYTES], data[-SIGNATURE_BYTES:]
     # A revoked key stays good here, or its copies would stop tracing. A forged dossier names
     # nobody by itself: the escrow opens only tickets whose deposits it accepted.
     home.verify("marker", PURPOSE, hashlib.sha256(body).digest(), signature, allow_revoked=True)
-    sections = read_sections(io.BytesIO(body), PURPOSE, VERSION)
+    return body
+
+
+def open_dossier(home: Home, data: bytes) -> Dossier:
+    sections = read_sections(io.BytesIO(verified_body(home, data)), PURPOSE, VERSION)
     dossier = unpack(next(sections), Dossier)
     pages = (unpack(section, Page) for section in sections)
     return replace(

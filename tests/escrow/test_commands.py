@@ -82,3 +82,16 @@ def test_what_is_no_order_is_refused_with_exit_3(run_role, tmp_path, content):
 def test_init_overwrites_nothing(trial_site):
     done = CliRunner().invoke(root, ["init", str(trial_site)])
     assert done.exit_code == 3 and "not empty" in done.stderr
+
+
+def test_a_draft_counts_only_once_it_is_signed(trial, tmp_path):
+    def run(role, *words):
+        words = [role, "--home", trial.folder / role, *words]
+        return CliRunner().invoke(root, list(map(str, words)), catch_exceptions=False)
+
+    evidence, order = tmp_path / "evidence", tmp_path / "order"
+    evidence.write_bytes(trial.evidence(trial.issue()))
+    run("court", "order", evidence, "--case", "1", "--grounds", "Cause", "--draft", "--out", order)
+    assert "not signed" in run("escrow", "record", order, "--evidence", evidence).stderr
+    assert "Grounds: Cause" in run("court", "sign", order, "--evidence", evidence, "--yes").output
+    assert run("escrow", "record", order, "--evidence", evidence).exit_code == 0

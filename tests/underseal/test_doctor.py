@@ -16,6 +16,8 @@ FAULTS = {
     "changed by hand": lambda w: w.sql("DROP INDEX ix_escrow_deposits_batch"),
     "A later Underseal": lambda w: w.sql("UPDATE escrow_version SET version_num = '9999'"),
     "It is missing": lambda w: (w.folder / "escrow" / "data.db").unlink(),
+    "x.dossier": lambda w: (w.home("tracer").dossier_folder / "x.dossier").write_bytes(bytes(200)),
+    "web.toml": lambda w: (w.folder / "marker" / "web.toml").write_text("= broken"),
     "escrow ceremony": lambda w: w.adopt(custodians=2),
 }
 

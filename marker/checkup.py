@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from marker.ledger import SCHEMA, Ledger
 from marker.ledger.tables import LedgerTable
-from underseal.doctor import Finding, migrations
+from marker.portal.commands import PORTAL
+from underseal.doctor import Finding, migrations, web_app
 from underseal.home import Home
 
 
 def checkup(home: Home) -> Iterator[Finding]:
     if not (home.settings.escrow_url or home.settings.deposits):
         yield Finding("problem", "deposits", "They have no way out: `configure --escrow-url URL`.")
+    yield from web_app(home, PORTAL)
     yield (tables := migrations(home, SCHEMA, LedgerTable.metadata))
     if tables.level != "ok":
         return
