@@ -16,6 +16,7 @@ from tracer.scoring import bound_for
 from underseal.progress import Progress, silent
 
 LETTERED_PAGES = 4
+TRIAL_PAGES = 60  # the fullest pages of a long trial copy settle whether it traces
 _TICKET_READERS: dict[str, Callable[["PdfLeak", Dossier], Findings]] = {
     "wording": lambda leak, dossier: wording.read_ticket(leak.text, dossier),
     "spacing": lambda leak, dossier: spacing.read_ticket(leak.document, dossier),
@@ -60,7 +61,10 @@ def _with_letters(findings: Findings, dossier: Dossier) -> Findings:
 
 def read_trial_copy(copy: bytes, dossier: Dossier, ticket: int) -> tuple[float, list[bytes]]:
     """The bound that a trace would give a copy's ticket, and the envelopes that it would find."""
+    by_words = sorted(dossier.pages, key=lambda page: -len(page.words))
     with open_pdf(copy) as pdf:
+        for number in sorted((page.number for page in by_words[TRIAL_PAGES:]), reverse=True):
+            del pdf.pages[number]
         leak = PdfLeak(read_document(pdf))
         findings = leak.read(dossier, (), silent)
         envelopes = list(decodings([*leak.symbols(), *findings.symbols]))

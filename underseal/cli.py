@@ -1,5 +1,6 @@
 """The root command. It finds each role's commands by entry point, and loads only the one used."""
 
+import io
 import logging
 import os
 import sys
@@ -55,4 +56,6 @@ def main() -> None:
     # Libraries remark on the oddities of real fonts and PDFs, which users cannot act on.
     for library in ("fontTools", "pdfminer", "pikepdf"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     root(sys.argv[1:], prog_name="underseal")

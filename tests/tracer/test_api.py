@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from marker.api import Marker
-from tests.support.pdfs import LINES, SPACING, pages_of, prose_pdf
+from marker.api import Marker, Options
+from tests.support.pdfs import LINES, SPACING, model, pages_of, prose_pdf
 from tracer.api import LeakFile, Tracer
 from underseal.errors import IntegrityFailure
 
@@ -133,3 +133,13 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(marker, tracer):
     assert "<script" not in report and "<img src=x" not in report and "&lt;script" in report
     assert set(re.findall(r'(?:src|href)="(.{5})', report)) == {"data:"}
     assert trace.files[0].digest in report and "does not prove" in report
+
+
+def test_a_copy_whose_text_is_scrambled_still_traces(trial_site, sample, tracer):
+    policy = trial_site / "marker/policy.toml"
+    policy.write_text(policy.read_text().replace("copying = false", "copying = true"))
+    marker = Marker(trial_site / "marker")
+    copy = marker.issue(marker.register(sample, Options(("spacing", "font"))).document, "ann")
+    assert "harbour" not in model(copy).text
+    trace = tracer.trace(files(copy))
+    assert (trace.verdict, trace.copies) == ("traced", 1) and trace.layers["font"].carriers > 100

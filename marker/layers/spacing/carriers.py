@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MOVE = 0.02  # em
 # Two words that close in on such a gap, in ems, still copy out as two.
 NARROWEST_GAP = 0.165
-NARROWEST_SPACE = 0.125  # where a space character parts them
+NARROWEST_SPACE = 0.15  # where a space character parts them; any tighter, they look like one
 VIEWERS_WORD_GAP = 0.1  # em; at exactly this gap, rounding decides whether Poppler sees a break
 SAME_PLACE = 0.3  # em
 NO_CARRIERS = "No line has three or more words with gaps between them."

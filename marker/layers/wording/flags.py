@@ -15,6 +15,7 @@ from underseal.files import read_file
 
 __all__ = ["wording_flags", "wording_options"]
 
+_HEADER_REACH = 5  # rows
 Command = TypeVar("Command", bound=Callable[..., object])
 DEFAULT_MODEL = "FacebookAI/roberta-base"
 
@@ -82,4 +83,11 @@ def _rows(path: Path) -> dict[int, tuple[str, ...]]:
         entries = (" ".join(cell.lower().split()) for cell in cells)
         if not line.startswith("sep=") and (found := tuple(dict.fromkeys(filter(None, entries)))):
             rows[number] = found
-    return rows
+    # A spreadsheet's header, and any title above it, lists no words.
+    headers = (n for n in list(rows)[:_HEADER_REACH] if _is_header(rows[n]))
+    header = next(headers, 0)
+    return {number: found for number, found in rows.items() if number > header}
+
+
+def _is_header(entries: tuple[str, ...]) -> bool:
+    return any(re.fullmatch(r"(synonyms?|never[ -]touch) ?\d*", entry) for entry in entries)

@@ -33,3 +33,8 @@ def test_a_set_of_one_word_is_refused_by_its_line(tmp_path):
     (path := tmp_path / "words.txt").write_text("lorry, truck\n\ncabin\n")
     with pytest.raises(BadInput, match="line 3"):
         options(synonyms=path)
+
+
+def test_a_title_and_a_header_are_no_synonyms(tmp_path):
+    (path := tmp_path / "sets.csv").write_text("Our words\n\nWord;Synonym 1\nlorry;truck\n")
+    assert options(synonyms=path).synonyms == (("lorry", "truck"),)
