@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pikepdf
+
 from escrow.trial import create_trial
 
 

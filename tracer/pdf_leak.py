@@ -53,7 +53,7 @@ def _with_letters(findings: Findings, dossier: Dossier) -> Findings:
     for number in sorted({exhibit.page for exhibit in findings.exhibits})[:LETTERED_PAGES]:
         page = dossier.pages[number]
         carriers = dossier.layers["font"].carriers_of(page.glyphs.font, page.glyphs.code)
-        marked = np.isin(carriers, read[0]).any(axis=1)
+        marked = np.isin(carriers, read[0]).sum(axis=1)
         boxes = [word.box for word in page.words if marked[word.glyphs[0]]]
         shown.append(Exhibit(number, {"font": np.array(boxes).reshape(-1, 4)}))
     return replace(findings, exhibits=(*findings.exhibits, *shown))

@@ -35,5 +35,5 @@ def read_sections(
             return
         try:
             yield zlib_ng.decompress(file.read(min(int.from_bytes(length), size)))
-        except zlib_ng.error as error:
+        except zlib_ng.error as error:  # type: ignore[misc]  # its stub calls it an instance
             raise damaged from error

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import Levenshtein, Opcode
 
 from marker.layers.dossier import Dossier
 from marker.layers.spacing import Plan
@@ -76,7 +76,7 @@ def _aligned_pages(
             left = sorted(set(left) - {at for at, _ in pairs})
 
 
-def _is_short(block: "Levenshtein.Opcode") -> bool:
+def _is_short(block: Opcode) -> bool:
     """A swapped or differently encoded word still has its gaps; a long stretch is other text."""
     return bool(block.src_end - block.src_start == block.dest_end - block.dest_start <= 3)
 

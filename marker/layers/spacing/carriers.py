@@ -37,7 +37,9 @@ def plan(editor: Editor, options: Options) -> Plan:
     return Plan(
         words=words,
         amounts=MOVE * np.array([size for _, size in found]),
-        segments=segments.only(np.isin(segments.words[:, 1:3], words).all(axis=1)),
+        segments=segments.only(
+            np.isin(segments.words[:, 1], words) & np.isin(segments.words[:, 2], words)
+        ),
         notes=() if found else (NO_CARRIERS,),
     )
 

@@ -39,7 +39,7 @@ def find_segments(pages: Sequence[Page]) -> Segments:
         for line in page.lines
         for first in range(line.first, line.end - 3, 3)
     ]
-    words = np.array(firsts, np.int32).reshape(-1, 1) + np.arange(4, dtype=np.int32)
+    words: Array = np.array(firsts, np.int32).reshape(-1, 1) + np.arange(4, dtype=np.int32)
     measures = [(word.start, word.end, word.size) for page in pages for word in page.words]
     start, end, size = np.array(measures).reshape(-1, 3).T[:, words]
     em = size.max(axis=1)
