@@ -41,13 +41,15 @@ class Document:
 
 def read_document(pdf: pikepdf.Pdf, progress: Progress = silent) -> Document:
     shared = Shared(pdf)
+    # All are unpacked first, so that too much content is refused before any of it is run.
+    sources = [shared.page_source(page.obj) for page in pdf.pages]
     drawn, pictured = [], set()
     for index, page in enumerate(pdf.pages):
         progress(f"Reading page {index + 1} of {len(pdf.pages)}")
         matrix, width, height = page_frame(page.obj)
         drawing = Drawing(shared)
         resources = Resources(entry(page.obj, "/Resources"), shared)
-        Interpreter(drawing, shared.page_source(page.obj), resources, State(matrix)).run()
+        Interpreter(drawing, sources[index], resources, State(matrix)).run()
         glyphs, places = glyph_columns(
             drawing.shows, drawing.codes, drawing.offsets, drawing.widths, shared.fonts
         )

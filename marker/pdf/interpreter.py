@@ -75,10 +75,8 @@ class Interpreter:
         self.operator, self.start, self.end = b"", 0, 0
 
     def run(self) -> None:
-        shared = self.drawing.shared
-        source = shared.sources[self.source]
+        source = self.drawing.shared.sources[self.source]
         source.drawings += 1
-        shared.spend(len(source.data))
         for self.operator, operands, self.start, self.end in syntax.operations(source.data):
             if handler := _HANDLERS.get(self.operator):
                 try:
@@ -237,6 +235,7 @@ class Interpreter:
     def draw_form(self, form: pikepdf.Stream) -> None:
         drawing, shared = self.drawing, self.drawing.shared
         source = shared.form_source(form)
+        shared.spend(len(shared.sources[source].data))
         drawing.form_drawings += 1
         if len(drawing.open_forms) >= limits.FORM_DEPTH:
             raise _over(f"nests forms more than {limits.FORM_DEPTH} deep")

@@ -49,7 +49,9 @@ class Shared:
 
     def page_source(self, page: Any) -> int:
         contents = entry(page, "/Contents")
-        return self._add(page, items(contents) or [contents])
+        number = self._add(page, items(contents) or [contents])
+        self.spend(len(self.sources[number].data))
+        return number
 
     def form_source(self, form: pikepdf.Stream) -> int:
         if form.objgen not in self._form_numbers:

@@ -37,6 +37,16 @@ def bomb():
     return build(PLAIN, change=change, compress_streams=False)
 
 
+def much_content():
+    packed = zlib.compress(b"q Q " * 10**6)
+
+    def change(pdf):
+        for page in pdf.pages:
+            page.Contents[0].write(packed, filter=Name.FlateDecode)
+
+    return build(*[b""] * 130, change=change)
+
+
 def nested():
     depth = limits.FORM_DEPTH + 1
     return build(b"/A0 Do", forms={f"A{n}": b"/A%d Do" % (n + 1) for n in range(depth)})
@@ -55,7 +65,7 @@ def many_glyphs():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
-@pytest.mark.parametrize("make", [bomb, nested, multiplying, many_pages, many_glyphs])
+@pytest.mark.parametrize("make", [bomb, much_content, nested, multiplying, many_pages, many_glyphs])
 def test_refused_under_caps(make):
     done = subprocess.run([sys.executable, "-c", CAPPED], input=make(), capture_output=True)
     assert b"limit" in done.stdout, done.stderr.decode()
