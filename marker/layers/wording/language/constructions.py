@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from marker.layers.wording.language.graph import Graph
-from marker.layers.wording.language.offers import LISTED, Clause, Offer
+from marker.layers.wording.language.offers import LISTED, MODEL, Clause, Offer
 from marker.layers.wording.language.rules import holds
 
 
@@ -17,3 +17,32 @@ def constructions(clause: Clause, place: int, graph: Graph) -> Iterator[Offer]:
     if words[1:3] == ["of", "the"] and holds("possessed", tagged, place, place + 1):
         for apostrophe in "’'":  # whichever the font has
             yield Offer(place, place + 4, (f"{words[3]}{apostrophe}s", words[0]), LISTED, -0.5)
+
+
+def doubtful_constructions(clause: Clause, place: int, graph: Graph) -> Iterator[Offer]:
+    """Those that the context model must confirm."""
+    words, tagged = clause.words[place : place + 4], clause.tagged
+
+    def framed(name: str) -> bool:
+        return holds(name, tagged, place, place + 1)
+
+    def verb(word: str, tag: str) -> str | None:
+        lemmas = (lemma for found, lemma in graph.readings(word) if found.startswith("VB"))
+        return graph.inflect(next(lemmas, ""), tag)
+
+    # "a tool for checking files" and "a tool to check files"
+    if words[0] == "for" and framed("serving") and (form := verb(words[1], "VB")):
+        yield Offer(place, place + 2, ("to", form), MODEL)
+    # "a file that contains names" and "a file containing names"
+    if words[0] in ("that", "which") and framed("relative") and (form := verb(words[1], "VBG")):
+        yield Offer(place, place + 2, (form,), MODEL)
+    if words[0].endswith("ing") and framed("participle"):
+        tag = "VBP" if "NNS" in tagged[place - 1].sure else "VBZ"
+        if form := verb(words[0], tag):
+            yield Offer(place, place + 1, ("that", form), MODEL)
+    # "the date of termination" and "the termination date"
+    if words[1:2] == ["of"] and framed("compound"):
+        yield Offer(place, place + 3, (words[2], words[0]), MODEL)
+    if words[1:3] == ["of", "the"] and framed("belonging"):
+        for apostrophe in "’'":
+            yield Offer(place, place + 4, (f"{words[3]}{apostrophe}s", words[0]), MODEL)

@@ -45,6 +45,7 @@ class Offer:
     merit: float = 0.0  # ranks the offers of one source
     lemmas: tuple[str, str] = ("", "")  # of a single word and its replacement
     tag: str = ""
+    pair: tuple[int, ...] = ()  # the places of two single words that are exchanged
 
 
 def rule_offers(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from marker.layers.wording.language import context
 from marker.layers.wording.language.caching import load_graph
-from marker.layers.wording.language.constructions import constructions
+from marker.layers.wording.language.constructions import constructions, doubtful_constructions
 from marker.layers.wording.language.lists import listed
 from marker.layers.wording.language.offers import (
     LISTED,
@@ -18,7 +18,7 @@ from marker.layers.wording.language.offers import (
     own_rules,
     rule_offers,
 )
-from marker.layers.wording.language.reordering import reorderings
+from marker.layers.wording.language.reordering import doubtful_reorderings, reorderings
 from marker.layers.wording.language.rules import listed_rules
 from marker.layers.wording.language.senses import TaggedSenses, further_synonyms
 from marker.layers.wording.language.sentences import Paragraph, defined_terms, split
@@ -73,21 +73,39 @@ class Proposer:
         questions: list[context.Question] = []
         for clause in self._clauses():
             locked = self._locked(clause)
-            binding = not listed("protected.txt", "binding").isdisjoint(clause.words)
             for place in range(len(clause.words)):
                 offers = [o for o in self._offers(clause, place) if self._passes(clause, o, locked)]
                 sure = [offer for offer in offers if offer.source != MODEL]
                 found += [self._proposal(clause, offer) for offer in sure]
-                if offers and not sure and not binding:
-                    questions.append((clause, place, offers))
+                if self._options.context_model:
+                    questions += self._questions(clause, place, offers, locked)
         if self._options.context_model:
-            answers = context.judge(questions, self._options)
-            found += [
-                self._proposal(clause, offer)
-                for (clause, _, _), offers in zip(questions, answers, strict=True)
-                for offer in offers
-            ]
+            found += [self._proposal(*pair) for pair in context.judge(questions, self._options)]
         return sorted(filter(None, found), key=lambda proposal: -proposal.score)
+
+    def _questions(
+        self, clause: Clause, place: int, offers: list[Offer], locked: set[int]
+    ) -> list[context.Question]:
+        """What to ask the model about a place, given the offers that it has already."""
+        sure = [offer for offer in offers if offer.source != MODEL]
+        if place in locked or any(o.source >= TAGGED or _is_snug(clause, o) for o in sure):
+            return []
+        if self._senses.offers(clause, place) is not None:
+            return []
+        further = (
+            *rule_offers(clause, place, listed_rules("model"), self._graph, MODEL),
+            *doubtful_constructions(clause, place, self._graph),
+            *doubtful_reorderings(clause, place),
+        )
+        asked = [*offers, *(offer for offer in further if self._passes(clause, offer, locked))]
+        binding = not listed("protected.txt", "binding").isdisjoint(clause.words)
+        known = {(offer.end, offer.words) for offer in sure}
+        # Only synonyms have a tag. Where a sentence binds somebody, the model cannot allow one.
+        return [
+            (clause, offer)
+            for offer in asked
+            if (offer.end, offer.words) not in known and not (binding and offer.tag)
+        ]
 
     def _clauses(self) -> Iterator[Clause]:
         for tokens in self._sentences:
@@ -187,6 +205,12 @@ class Proposer:
         pairs = [(word, offer.words[0]) for word in before]
         pairs += [(offer.words[-1], word) for word in after]
         return sum(self._usage.has_pair(*pair) for pair in pairs) / 2
+
+
+def _is_snug(clause: Clause, offer: Offer) -> bool:
+    """Whether a synonym is so near the word's own length that no second choice is needed."""
+    old, new = " ".join(clause.words[offer.first : offer.end]), " ".join(offer.words)
+    return bool(offer.tag) and abs(len(old) - len(new)) <= 1
 
 
 def _trimmed(clause: Clause, offer: Offer) -> Offer:

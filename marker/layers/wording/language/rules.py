@@ -70,11 +70,11 @@ def holds(where: str, tokens: Sequence[Tagged], first: int, end: int) -> bool:
 
 
 @cache
-def listed_rules() -> dict[str, list[Rule]]:
-    """The rules, by their first word."""
+def listed_rules(folder: str = "swaps") -> dict[str, list[Rule]]:
+    """The rules in a folder of `data/`, by their first word."""
     rules = defaultdict(list)
     for section, part in PARTS.items():
-        for entry in read_list("swaps")[section]:
+        for entry in read_list(folder).get(section, ()):
             for rule in parse_rules(entry, part):
                 rules[rule.words[0]].append(rule)
     return dict(rules)
@@ -92,7 +92,8 @@ def parse_rules(entry: str, part: str) -> Iterator[Rule]:
 
 @cache
 def _definitions(section: str) -> dict[str, str]:
-    entries = (entry.partition(" = ") for entry in read_list("swaps")[section])
+    lines = (*read_list("swaps")[section], *read_list("model")[section])
+    entries = (entry.partition(" = ") for entry in lines)
     return {name: body for name, _, body in entries}
 
 

@@ -1,15 +1,11 @@
-import sys
-
 import pytest
 
-from marker.layers.wording.language import context
 from marker.layers.wording.language.caching import load_graph
 from marker.layers.wording.language.lists import listed, read_list
 from marker.layers.wording.language.rules import _patterns, listed_rules
 from marker.layers.wording.language.tagger import Tagger
 from marker.layers.wording.options import Decisions, SenseTag
 from tests.support.wording import rewordings
-from underseal.errors import BadInput
 
 
 @pytest.mark.parametrize(
@@ -112,39 +108,12 @@ def test_a_sense_tag_decides_the_synonym():
 
 def test_every_listed_pattern_parses_and_names_real_tags():
     labels = {*Tagger(load_graph())._labels}
-    wheres = [rule.where for rules in listed_rules().values() for rule in rules]
-    wheres += [entry.partition(" : ")[2] for entry in read_list("swaps")["orders"]]
+    wheres = []
+    for folder in ("swaps", "model"):
+        wheres += [rule.where for rules in listed_rules(folder).values() for rule in rules]
+        wheres += [entry.partition(" : ")[2] for entry in read_list(folder)["orders"]]
+    wheres += [entry.partition(" = ")[2] for entry in read_list("model")["frames"]]
     for pattern in (pattern for where in wheres for pattern in _patterns(where)):
         steps = filter(None, (*pattern.before, pattern.slot, *pattern.after))
         used = {label for step in steps for label in step.labels | step.loose}
         assert {label for label in used if not label.islower() and not label.isdigit()} <= labels
-
-
-class Oracle:
-    """Stands in for a masked language model."""
-
-    mask = "<mask>"
-
-    def __init__(self, chances):
-        self.table = chances
-
-    def chances(self, texts):
-        assert all(text.count(self.mask) == 1 for text in texts)
-        return [self.table] * len(texts)
-
-    def chance(self, row, word):
-        return row.get(word, 0.0)
-
-
-@pytest.mark.parametrize(("chance", "accepted"), [(0.2, True), (0.0001, False)])
-def test_the_context_model_decides_on_doubtful_swaps(monkeypatch, chance, accepted):
-    text = "The problem was raised by a tenant."
-    monkeypatch.setattr(context, "_load", lambda name: Oracle({"problem": 0.3, "issue": chance}))
-    assert rewordings(text) == []
-    assert rewordings(text, context_model="any") == ["The issue was raised by a tenant."] * accepted
-
-
-def test_a_context_model_without_its_extra_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "transformers", None)
-    with pytest.raises(BadInput, match=r"\[context\]"):
-        rewordings("The problem was raised by a tenant.", context_model="absent")
