@@ -23,6 +23,7 @@ class Flag(IntFlag):
     FIXED = 4  # must not move: drawn more than once, written vertically, or used to clip
     ACTUAL_TEXT = 8  # inside marked content whose ActualText or Alt stands for it
     ARTIFACT = 16  # tagged as a running head, page number or watermark
+    OPENS_SHOW = 32  # the first glyph of its text-showing operation
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,7 @@ def glyph_columns(
     text = tuple(fonts[f].text(code) for f, code in zip(font.tolist(), codes, strict=True))
     flags = (table["flags"] | vertical * Flag.FIXED)[owner] | ~drawable * Flag.HIDDEN
     flags |= np.array([piece.isspace() for piece in text], bool) * Flag.SPACE
+    flags |= (np.diff(owner, prepend=-1) > 0) * Flag.OPENS_SHOW
     glyphs = Glyphs(
         text=text,
         font=font,

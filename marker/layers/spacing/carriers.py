@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from marker.layers.spacing.marking import Plan
-from marker.layers.spacing.segments import find_segments
+from marker.layers.spacing.segments import PERIOD, find_segments
+from marker.pdf.breaks import spare_room
 from marker.pdf.model import Page, Word
 
 if TYPE_CHECKING:
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from marker.pdf.editor import Editor
 
 MOVE = 0.02  # em
-# Two words that close in on such a gap, in ems, still copy out as two.
+REACH = MOVE + PERIOD / 2  # with the envelope's nudge
+# Two words that close in on such a gap, in ems, still read as two.
 NARROWEST_GAP = 0.165
 NARROWEST_SPACE = 0.15  # where a space character parts them; any tighter, they look like one
 VIEWERS_WORD_GAP = 0.1  # em; at exactly this gap, rounding decides whether Poppler sees a break
@@ -52,11 +54,14 @@ def _carriers(page: Page, towed_glyphs: set[int]) -> Iterator[tuple[int, float]]
         if len(words) < 3 or line.angle % 90 or _is_delicate(page, words):
             continue
         roomy = [_has_room(page, one, other) for one, other in pairwise(words)]
+        spare = spare_room(page, line).tolist()
         for at in range(1, len(words) - 1):
             word, index = words[at], line.first + at
             held = word.pinned or index in overprinted or word.glyphs[0] in towed_glyphs
-            if roomy[at - 1] and roomy[at] and not held:
-                size = min(word.size, words[at - 1].size, words[at + 1].size)
+            size = min(word.size, words[at - 1].size, words[at + 1].size)
+            stays_apart = min(spare[at - 1], spare[at]) >= REACH * size
+            if roomy[at - 1] and roomy[at] and stays_apart and not held:
+                spare[at] -= REACH * size
                 yield page.first_word + index, size
 
 

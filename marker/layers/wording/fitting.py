@@ -9,11 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from marker.pdf.breaks import spare_room
 from marker.pdf.model import Line, Page
 from underseal.arrays import Array
 
 # All in ems.
-NARROWEST_GAP = 0.17  # the spacing layer may take a further 0.044
+NARROWEST_GAP = 0.17
+SPACING_TAKES = 0.044  # from a gap, at most, after the swaps have had their share
 MOST_STRETCH = 0.15  # added to a gap
 ABSORBED = 0.03  # a phrase's own gaps take up this much each, so that nothing else moves
 SAME_END = 0.04
@@ -53,6 +55,8 @@ class Room:
         words = page.words_of(line)
         self._size = words[len(words) // 2].size
         self._gaps = np.array([b.start - a.end for a, b in pairwise(words)])
+        guessed = self._gaps - spare_room(page, line) + SPACING_TAKES * self._size
+        self._floors = guessed.clip(min=NARROWEST_GAP * self._size)
         self._held = _held(page, line, self._size)
         self._slack = _slack(page, number, boxes, self._size)
         self._fits: list[Fit] = []
@@ -102,14 +106,15 @@ class Room:
             if fit.change.end < len(shifts):
                 own = fit.change.growth + fit.inner * fit.change.inner_gaps
                 widened[fit.change.end - 1] -= own
-            if fit.change.inner_gaps and not self._allows(self.gap, fit.inner, fit.inner):
+            room = self.gap - self._floors.min(initial=self.gap)
+            if fit.change.inner_gaps and not self._allows(room, fit.inner, fit.inner):
                 return False
             changes.append(widened)
-        stacked = np.array(changes)
-        return self._allows(self._gaps, stacked.clip(max=0).sum(0), stacked.clip(min=0).sum(0))
+        stacked, room = np.array(changes), self._gaps - self._floors
+        return self._allows(room, stacked.clip(max=0).sum(0), stacked.clip(min=0).sum(0))
 
-    def _allows(self, gaps: Array | float, least: Array | float, most: Array | float) -> bool:
-        wide_enough = (gaps + least >= NARROWEST_GAP * self._size) | (least > -STILL)
+    def _allows(self, room: Array | float, least: Array | float, most: Array | float) -> bool:
+        wide_enough = (room + least >= 0) | (least > -STILL)
         return bool(np.all(wide_enough & (most <= MOST_STRETCH * self._size)))
 
 

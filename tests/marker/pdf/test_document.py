@@ -110,7 +110,7 @@ def test_marked_content_is_noted():
     content = b"/Span <</MCID 4 /ActualText (1)>> BDC BT /F 9 Tf 9 9 Td (a) Tj EMC (b) Tj ET"
     glyphs = model(build(content)).pages[0].glyphs
     assert glyphs.mcid.tolist() == [4, -1]
-    assert glyphs.flags.tolist() == [Flag.ACTUAL_TEXT, 0]
+    assert glyphs.flags.tolist() == [Flag.ACTUAL_TEXT | Flag.OPENS_SHOW, Flag.OPENS_SHOW]
 
 
 def test_words_at_the_ends_of_underlines_and_links_are_pinned():
