@@ -96,7 +96,7 @@ def _require_carriers(prepared: Prepared, needed: int) -> None:
     if found < needed:
         notes = " ".join(note for plan in prepared.layers.values() for note in plan.notes)
         raise BadInput(
-            f"The document is too short to trace: it has {found} carriers, and a verdict needs "
-            f"{needed}. {notes}".strip(),
+            f"The document is too short to trace: a verdict needs {needed} carriers, and it has "
+            f"{found}. {notes}".strip(),
             "Register it with every layer and --embed-fonts, or together with more text.",
         )

@@ -26,6 +26,7 @@ def clean(pdf: pikepdf.Pdf, remove_signature: bool) -> list[str]:
     return [
         *_signatures(pdf, remove_signature),
         *_unmarked_views(pdf),
+        *_deleted_pages(pdf),
         *_attachments(pdf),
     ]
 
@@ -72,6 +73,18 @@ def _drop_metadata_thumbnails(pdf: pikepdf.Pdf) -> bool:
     if cleaned != packet:
         metadata.write(cleaned)
     return cleaned != packet
+
+
+def _deleted_pages(pdf: pikepdf.Pdf) -> Iterator[str]:
+    """Editors leave a deleted or replaced page in the file while a bookmark or tag points to it."""
+    shown = {page.obj.objgen for page in pdf.pages}
+    pages = (found for found in pdf.objects if name(entry(found, "/Type")) == "Page")
+    deleted = [page for page in pages if page.objgen not in shown and "/Contents" in page]
+    for page in deleted:
+        _drop(page, "/Contents", "/Thumb", "/PieceInfo")
+        page.Resources = pikepdf.Dictionary()
+    if deleted:
+        yield "The file still held pages that were deleted from it. Copies leave them out."
 
 
 def _attachments(pdf: pikepdf.Pdf) -> Iterator[str]:

@@ -4,6 +4,7 @@ import hashlib
 import io
 import re
 import secrets
+import warnings
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -70,9 +71,13 @@ def save(pdf: pikepdf.Pdf, *, keep_encryption: bool) -> bytes:
     out = io.BytesIO()
     if "/Size" not in pdf.trailer:  # qpdf corrects the entry, but does not add it
         pdf.trailer.Size = 0
+    encryption = keep_encryption and pdf.is_encrypted
+    if encryption and "/Length" not in pdf.trailer.Encrypt:  # optional, but qpdf needs it to write
+        pdf.trailer.Encrypt.Length = 8 * len(pdf.encryption.encryption_key)
     try:
-        encryption = keep_encryption and pdf.is_encrypted
-        pdf.save(out, fix_metadata_version=False, encryption=encryption or None)
+        # A form's faults are the original's own, and stay as they were.
+        with warnings.catch_warnings(action="ignore", category=pikepdf.PageCopyWarning):
+            pdf.save(out, fix_metadata_version=False, encryption=encryption or None)
     except (pikepdf.PdfError, RuntimeError, ValueError) as error:
         raise BadInput(f"The PDF cannot be rewritten: {error}.", "Export it again.") from error
     return out.getvalue()

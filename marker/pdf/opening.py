@@ -34,6 +34,11 @@ def open_pdf(data: bytes, password: str = "") -> pikepdf.Pdf:
         if b"%%EOF" not in data[-HEADER_REACH:]:
             raise BadInput(*_TRUNCATED) from error
         detail = str(error).rpartition(">")[2].strip(" :")
+        if "unsupported encryption filter" in detail:
+            raise BadInput(
+                "The PDF is locked with a certificate or a rights-management service.",
+                "Save it without that protection, or with a password in its place.",
+            ) from error
         raise BadInput(f"The PDF is damaged: {detail}.", "Export it again.") from error
     if not count:
         raise BadInput("The PDF has no pages.", "Export it again.")

@@ -39,7 +39,7 @@ def document(register):
         (PROSE[: len(PROSE) // 2], (), "cut short"),
         (LOCKED, (), "needs a password"),
         (LOCKED, ("--password", "no"), "password is wrong"),
-        (build(PLAIN), (), "has 2 carriers, and a verdict needs 36"),
+        (build(PLAIN), (), "needs 36 carriers, and it has 2"),
         (PROSE, ("--layers", "ink"), "no layer called ink"),
         (PROSE, ("--tickets", 2**30), "tickets"),
     ],

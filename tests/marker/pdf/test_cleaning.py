@@ -7,7 +7,7 @@ from pikepdf import Dictionary, Name
 from marker.layers.options import Options
 from marker.layers.prepare import prepare
 from tests.support.contents import PLAIN
-from tests.support.pdfs import LINES, SPACING, build, model, prose_pdf
+from tests.support.pdfs import LINES, SPACING, build, model, prose, prose_pdf
 from underseal.errors import BadInput
 
 
@@ -64,6 +64,48 @@ def test_no_thumbnail_or_earlier_revision_reaches_a_reader():
     streams = [o.read_bytes() for o in model(copy).pdf.objects if isinstance(o, pikepdf.Stream)]
     assert not re.search(rb"small picture|JFIF|earlier|\(one two", b"".join([copy, *streams]))
     assert "Thumbnails" in notes
+
+
+def test_a_deleted_page_that_a_bookmark_keeps_reaches_no_reader():
+    def change(pdf):
+        with pdf.open_outline() as outline:
+            outline.root.append(pikepdf.OutlineItem("Annex", 1))
+        del pdf.pages[1]
+
+    def streams(data):
+        pdf = model(data).pdf
+        return b"".join(o.read_bytes() for o in pdf.objects if isinstance(o, pikepdf.Stream))
+
+    data = build(PLAIN, prose(["withdrawn annex"]), change=change)
+    copy, notes = copy_of(data)
+    assert b"withdrawn" in streams(data)
+    assert b"withdrawn" not in streams(copy)
+    assert "deleted" in notes
+    assert "deleted" not in copy_of(build(PLAIN, PLAIN))[1]
+
+
+def test_encryption_that_leaves_out_its_key_length_is_kept():
+    data = build(PLAIN, encryption=pikepdf.Encryption(owner="owner", R=4))
+    copy = model(copy_of(data.replace(b"/Length 128", b" " * 11))[0])
+    assert (copy.text, copy.pdf.encryption.bits) == ("one two three four", 128)
+
+
+def test_a_certificate_lock_is_named():
+    data = build(PLAIN, encryption=pikepdf.Encryption(owner="owner"))
+    with pytest.raises(BadInput, match="locked with a certificate"):
+        copy_of(data.replace(b"/Filter /Standard", b"/Filter /PubSec  "))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_field_outside_the_form_raises_no_warning():
+    def change(pdf):
+        field = Dictionary(Subtype=Name.Widget, FT=Name.Tx, T="name", Rect=[0, 0, 9, 9])
+        pdf.pages[0].Annots = [pdf.make_indirect(field)]
+
+    with pytest.warns(pikepdf.PageCopyWarning):
+        data = build(PLAIN, change=change)
+    copy = model(copy_of(data)[0])
+    assert len(copy.pdf.pages[0].Annots) == 1
 
 
 def test_a_damaged_cross_reference_table_is_ordinary():
