@@ -8,6 +8,7 @@ from marker.layers.dossier import Dossier
 from tracer.envelopes import Envelopes, find_envelopes
 from tracer.intake import Intake, Leak
 from tracer.library import Library, Match
+from tracer.picture import PictureLeak
 from tracer.reading import Findings, merge
 from tracer.scoring import Scores, score_tickets
 from underseal import limits
@@ -59,6 +60,9 @@ def inquire(library: Library, intakes: Sequence[Intake], progress: Progress) -> 
 
 
 def _look_up(library: Library, file: int, leaks: Sequence[Leak]) -> list[_Part]:
+    for leak in leaks:
+        if isinstance(leak, PictureLeak):
+            leak.consult(library)
     return [
         _Part(file, leak, {match.file: match for match in library.search(leak.text)})
         for leak in leaks

@@ -10,14 +10,19 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+import numpy as np
+
 from marker.layers.dossier import Dossier, open_dossier
 from tracer.shingles import shingles
+from tracer.silhouettes import SAMPLES, Silhouette, silhouettes_of
+from underseal.arrays import Array
 from underseal.errors import BadInput, UndersealError
 from underseal.home import Home
 from underseal.progress import Progress, printable, silent
 
 INDEX = "index-1.db"
 QUERY_SHINGLES = 900
+SILHOUETTE_BATCH = 2000
 FEWEST_HITS = 2
 LEAST_SHARE = 0.08  # of a leak's shingles; a stock phrase or a licence notice stays below it
 ENOUGH_HITS = 60  # of the sample, which a long article that quotes the document may reach
@@ -27,6 +32,9 @@ CREATE TABLE IF NOT EXISTS dossiers (id INTEGER PRIMARY KEY AUTOINCREMENT, file 
 CREATE TABLE IF NOT EXISTS shingles (
     hash INTEGER, dossier INTEGER, page INTEGER, PRIMARY KEY (hash, dossier, page)
 ) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS silhouettes (
+    dossier INTEGER, page INTEGER, gaps BLOB, text TEXT, places BLOB
+);
 """
 
 
@@ -93,6 +101,23 @@ class Library:
         )
         return sorted(found, key=lambda match: (-match.hits, match.file))
 
+    def silhouettes(self) -> Iterator[tuple[Array, Array]]:
+        with self._index() as index:
+            found = index.execute(
+                "SELECT silhouettes.rowid, gaps FROM silhouettes JOIN dossiers ON id = dossier"
+            )
+            while rows := found.fetchmany(SILHOUETTE_BATCH):
+                numbers, packed = zip(*rows, strict=True)
+                gaps = np.unpackbits(np.frombuffer(b"".join(packed), np.uint8))
+                yield np.array(numbers), gaps.reshape(-1, SAMPLES)
+
+    def silhouette(self, number: int) -> Silhouette:
+        with self._index() as index:
+            dossier, page, text, places = index.execute(
+                "SELECT dossier, page, text, places FROM silhouettes WHERE rowid = ?", (number,)
+            ).fetchone()
+        return Silhouette((dossier, page), text, np.frombuffer(places, "<f4"))
+
     @contextmanager
     def _index(self) -> Iterator[sqlite3.Connection]:
         path = self.home.path / INDEX
@@ -119,3 +144,9 @@ def _add(index: sqlite3.Connection, file: str, dossier: Dossier) -> None:
             index.executemany(
                 "INSERT INTO shingles VALUES (?, ?, ?)", ((h, number, page) for h, page in rows)
             )
+            lines = (
+                (number, page.number, gaps, text, places.astype("<f4").tobytes())
+                for page in dossier.pages
+                for gaps, text, places in silhouettes_of(page)
+            )
+            index.executemany("INSERT INTO silhouettes VALUES (?, ?, ?, ?, ?)", lines)

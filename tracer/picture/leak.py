@@ -12,6 +12,7 @@ from underseal.progress import Progress, silent
 if TYPE_CHECKING:
     from marker.layers.dossier import Dossier
     from tracer.reading import Findings
+    from tracer.silhouettes import Gallery
     from underseal.arrays import Array
 
 _SIGNATURE = re.compile(
@@ -40,6 +41,12 @@ class PictureLeak:
     def closer(self) -> PictureLeak:
         """The same frame with more and smaller lines recognised, for when `text` finds nothing."""
         return PictureLeak(self.name, self._load, closely=True)
+
+    def consult(self, gallery: Gallery) -> None:
+        """Fill in lines whose script the recogniser does not know."""
+        from tracer.picture.survey import resurvey_by_gaps
+
+        self._survey = resurvey_by_gaps(self._survey, self._load, gallery)
 
     def read(self, dossier: Dossier, pages: Sequence[int], progress: Progress = silent) -> Findings:
         """`pages` are the original's page numbers from 0, likeliest first."""

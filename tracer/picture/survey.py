@@ -1,18 +1,23 @@
 """Find the lines of a picture, turn it upright, and recognise a few of them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from tracer.picture.gaps import recognise_by_gaps
 from tracer.picture.ocr import Recognised, Strip, detect, recognise
+from tracer.silhouettes import Gallery
 from underseal.arrays import Array
 
 QUICK_PIXELS, FINE_PIXELS = 600_000, 3_000_000  # the size of the picture given to the detector
 THINNEST_LINE = 8.0  # pixels, at the size given to the detector
 SURE = 0.75  # the recogniser's confidence in text that is the right way up
+BEYOND_DOUBT = 0.95
 ENOUGH_LINES = 6
 ENOUGH_CHARACTERS = 400
 MOST_LINES = 30
+FEWEST_LETTERS = 0.8  # read from a line in a known script, for each height of its length
 
 
 @dataclass
@@ -22,7 +27,7 @@ class Survey:
     turns: int  # quarter turns anticlockwise
     strips: list[Strip]
     first: dict[int, Recognised] = field(default_factory=dict)  # by strip; these find the document
-    _known: dict[int, Recognised] = field(default_factory=dict)
+    known: dict[int, Recognised] = field(default_factory=dict)  # all recognised so far
 
     @property
     def text(self) -> str:
@@ -38,10 +43,10 @@ class Survey:
         """Recognise long lines that lie far apart, until they are enough to anchor a page."""
         found: dict[int, Recognised] = {}
         for number in _spread(self.strips, among):
-            if number not in self._known:
-                self._known[number] = recognise(upright, self.strips[number])
-            if self._known[number].confidence > 0.5:
-                found[number] = self._known[number]
+            if number not in self.known:
+                self.known[number] = recognise(upright, self.strips[number])
+            if self.known[number].confidence > 0.5:
+                found[number] = self.known[number]
             characters = sum(len(line.text) for line in found.values())
             if len(found) >= enough and characters >= ENOUGH_CHARACTERS:
                 break
@@ -65,6 +70,33 @@ def survey_closely(picture: Array) -> Survey:
     return _recognise_first(_find_lines(picture, FINE_PIXELS)[0], picture, MOST_LINES)
 
 
+def resurvey_by_gaps(found: Survey, load: Callable[[], Array], gallery: Gallery) -> Survey:
+    """The same survey, with lines that the gallery knows in place of those that were not read."""
+    read = {n for n, line in found.known.items() if _is_read(line, found.strips[n])}
+    if 3 * len(read) >= 2 * len(found.known) or not any(gallery.silhouettes()):
+        return found
+    picture = found.upright(load())
+    chosen = _spread(found.strips, [n for n in range(len(found.strips)) if n not in read])
+    lines, upside_down = recognise_by_gaps(picture, {n: found.strips[n] for n in chosen}, gallery)
+    if not upside_down:
+        return Survey(found.turns, found.strips, found.first | lines, found.known | lines)
+    if any(found.known[number].confidence > BEYOND_DOUBT for number in read):
+        return found
+    corner = np.array(picture.shape[::-1]) - 1
+    lines = {n: replace(line, points=corner - line.points) for n, line in lines.items()}
+    return Survey(found.turns + 2, _turned_over(found.strips, picture), lines, dict(lines))
+
+
+def _is_read(line: Recognised, strip: Strip) -> bool:
+    letters = sum(map(str.isalnum, line.text))
+    return line.confidence > SURE and letters > FEWEST_LETTERS * strip.length / strip.height
+
+
+def _turned_over(strips: list[Strip], picture: Array) -> list[Strip]:
+    corner = np.array(picture.shape[::-1]) - 1
+    return [Strip(corner - strip.path[::-1], strip.height) for strip in strips]
+
+
 def _recognise_first(found: Survey, picture: Array, enough: int) -> Survey:
     found.first = found.sample(found.upright(picture), list(range(len(found.strips))), enough)
     return found
@@ -78,9 +110,7 @@ def _find_lines(picture: Array, pixels: int) -> tuple[Survey, float]:
         picture = np.ascontiguousarray(np.rot90(picture))
         strips, scale = detect(picture, pixels)
     if _is_upside_down(picture, strips):
-        corner = np.array(picture.shape[::-1]) - 1
-        strips = [Strip(corner - strip.path[::-1], strip.height) for strip in strips]
-        turns += 2
+        strips, turns = _turned_over(strips, picture), turns + 2
     return Survey(turns, strips), scale
 
 
