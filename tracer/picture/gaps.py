@@ -70,12 +70,7 @@ def _total(matches: dict[int, _Match]) -> float:
 def _paper(picture: Array, strip: Strip) -> tuple[Array, tuple[float, float]]:
     """How bare each column is from the first letter to the last, and their places on the strip."""
     width = min(8000, round(ROWS * strip.length / strip.height))
-    middle = strip.at(np.linspace(0, 1, width))
-    along = (strip.path[-1] - strip.path[0]) / strip.length
-    reach = np.linspace(-0.5, 0.5, ROWS) * strip.height
-    grid = middle + reach[:, None, None] * np.array([-along[1], along[0]])
-    x, y = grid.astype(np.float32).transpose(2, 0, 1)
-    pixels = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    pixels = strip.pixels(picture, np.linspace(0, 1, width), ROWS)
     band = cv2.GaussianBlur(pixels.astype(np.float32), (0, 0), 1)[MARGIN:-MARGIN]
     if band.mean() > pixels.mean():  # light letters on dark paper
         band = 255 - band

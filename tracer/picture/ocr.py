@@ -42,6 +42,14 @@ class Strip:
         knots = np.linspace(0, 1, len(self.path))
         return np.column_stack([np.interp(shares, knots, axis) for axis in self.path.T])
 
+    def pixels(self, picture: Array, shares: Array, rows: int) -> Array:
+        """The strip laid straight, with a column at each of these shares of the way along."""
+        along = (self.path[-1] - self.path[0]) / self.length
+        reach = np.linspace(-0.5, 0.5, rows) * self.height
+        grid = self.at(shares) + reach[:, None, None] * np.array([-along[1], along[0]])
+        x, y = grid.astype(np.float32).transpose(2, 0, 1)
+        return cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+
 
 @dataclass(frozen=True)
 class Recognised:
@@ -109,12 +117,8 @@ def _straighten(picture: Array, strip: Strip) -> Array:
     width = SQUEEZE * STRIP_HEIGHT * strip.length / strip.height
     width = min(STRIP_WIDTH, 8 * max(4, round(width / 8)))
     detail = min(4, math.ceil(strip.height / STRIP_HEIGHT))  # sampled finely, then averaged
-    middle = strip.at((np.arange(width * detail) + 0.5) / (width * detail))
-    along = (strip.path[-1] - strip.path[0]) / strip.length
-    reach = np.linspace(-0.5, 0.5, STRIP_HEIGHT * detail) * strip.height
-    grid = middle + reach[:, None, None] * np.array([-along[1], along[0]])
-    x, y = grid.astype(np.float32).transpose(2, 0, 1)
-    pixels = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    shares = (np.arange(width * detail) + 0.5) / (width * detail)
+    pixels = strip.pixels(picture, shares, STRIP_HEIGHT * detail)
     pixels = cv2.resize(pixels, (width, STRIP_HEIGHT), interpolation=cv2.INTER_AREA)
     return cv2.normalize(pixels, pixels, 0, 255, cv2.NORM_MINMAX)
 
