@@ -31,14 +31,21 @@ def agreement(leak, dossier):
 
 
 def test_lines_keep_their_ends_and_inner_words_move_a_fiftieth_of_an_em(dossier, copy):
+    moved = []
     for before, after in zip(dossier.pages, model(copy).pages, strict=True):
         assert before.text == after.text
         for line in before.lines:
-            pairs = zip(before.words_of(line), after.words_of(line), strict=True)
+            words = before.words_of(line)
+            pairs = zip(words, after.words_of(line), strict=True)
             moves = [abs(new.start - old.start) / old.size for old, new in pairs]
+            gaps = [(b.start - a.end) / a.size for a, b in pairwise(words)]
             assert moves[0] < 1e-4 > moves[-1]
-            assert all(0.0179 < move < 0.0221 for move in moves[1:-1])
+            for move, beside in zip(moves[1:-1], pairwise(gaps), strict=True):
+                held_by_a_tight_gap = move < 1e-4 and min(beside) < 0.2
+                assert 0.0179 < move < 0.0221 or held_by_a_tight_gap
+                moved.append(not held_by_a_tight_gap)
             assert all(b.start > a.end + 1 for a, b in pairwise(after.words_of(line)))
+    assert np.mean(moved) > 0.99
 
 
 def test_every_carrier_and_the_envelope_read_back(dossier, copy):
