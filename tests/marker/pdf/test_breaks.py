@@ -73,6 +73,13 @@ def test_a_gap_with_room_for_one_move_lets_every_other_word_move():
     assert dossier.layers["spacing"].words.tolist() == [1, 3, 5]
 
 
+@pytest.mark.parametrize(("back", "moving"), [(250, [2]), (0, [1, 2])])
+def test_a_word_that_starts_on_an_indent_mark_stays(back, moving):
+    mark = f"/Span<</ActualText<FEFF0007>>>BDC[( ){back}]TJ EMC"
+    line = f"BT /F 11 Tf 72 740 Td (216 )Tj {mark} (Independent review of accounts)Tj ET"
+    assert spacing_dossier(build(line.encode())).layers["spacing"].words.tolist() == [*moving, 3]
+
+
 @pytest.mark.parametrize(("joint", "swaps"), [("one operation", 0), ("a space with its word", 4)])
 def test_a_longer_word_leaves_the_room_that_viewers_need(joint, swaps):
     text = "The project began in the spring, and the quick brown fox jumps over the lazy dog."
